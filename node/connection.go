@@ -11,6 +11,7 @@ import (
 // after that, it carries one message at a time.
 type connection struct {
 	*caller
+	nodes  *Nodes // as the caller's, one load nearer
 	owner  owner
 	end    evEnd // nil if the dial reached nobody
 	id     uint64
@@ -77,11 +78,12 @@ func (v *caller) newConnection(o owner, target int32) *connection {
 	if c == nil {
 		c = new(connection)
 	} else {
-		n.spareConnections, *c = c.next, connection{}
+		n.spareConnections = c.next
+		*c = connection{}
 	}
 	v.attempts++
 	n.dials, n.open, n.mostOpen = n.dials+1, n.open+1, max(n.mostOpen, n.open+1)
-	c.caller, c.owner, c.target, c.id = v, o, target, v.number<<16|uint64(v.attempts)
+	c.caller, c.nodes, c.owner, c.target, c.id = v, n, o, target, v.number<<16|uint64(v.attempts)
 	return c
 }
 
@@ -155,7 +157,7 @@ func (v *caller) useRadio() {
 }
 
 func (c *connection) opening() wire.Opening {
-	return wire.Opening{ID: c.id, EV: c.ev, Visitor: c.target != c.home, Replay: c.replay}
+	return wire.Opening{ID: c.id, EV: c.ev, Flags: wire.Flags{Visitor: c.target != c.home, Replay: c.replay}}
 }
 
 // late reports whether the aggregator has given up waiting for the first message.
@@ -167,11 +169,14 @@ func (c *connection) late() bool {
 // delay is what the link adds to the network's own latency for the EV's current
 // message, or for the reply to it.
 func (c *connection) delay(reply uint64, bytes int) time.Duration {
-	n := c.nodes
-	if n.config.Link.Flawless() {
-		return n.extraLatency
+	if c.nodes.flawless {
+		return c.nodes.extraLatency
 	}
-	turn := 1 + uint64(c.step) + 2*uint64(c.sent) + reply
+	return c.drawDelay(reply, bytes)
+}
+
+func (c *connection) drawDelay(reply uint64, bytes int) time.Duration {
+	n, turn := c.nodes, 1+uint64(c.step)+2*uint64(c.sent)+reply
 	return n.extraLatency + n.config.Link.Extra(bytes, uint64(n.linkRand.With(c.id).With(turn)))
 }
 
@@ -184,8 +189,7 @@ func (c *connection) hear(s wire.Signal) {
 	var d time.Duration
 	switch {
 	case s.Kind == wire.Connected:
-		d = time.Duration(n.config.Link.Legs()) * n.extraLatency
-		if !n.config.Link.Flawless() {
+		if d = n.dialLegs * n.extraLatency; !n.flawless {
 			d += n.config.Link.DialExtra(uint64(n.linkRand.With(c.id).With(0)))
 		}
 	case s.Kind == wire.Answered:

@@ -33,12 +33,12 @@ func (n *Nodes) ConnectHosts(*clock.Conductor) (*Hosts, error) {
 //
 // Deprecated: Use [Nodes.Admit].
 func (n *Nodes) Arrive(planned, until time.Duration, ev uint32, home int32) {
-	n.Admit(Arrival{At: planned, Until: until, EV: ev, Aggregator: home})
+	n.Admit(&Arrival{At: planned, Until: until, EV: ev, Aggregator: home})
 }
 
 // Replay sends the aggregator a recorded first message of the EV's.
 //
 // Deprecated: Use [Nodes.Admit].
 func (n *Nodes) Replay(ev uint32, home int32) {
-	n.Admit(Arrival{EV: ev, Aggregator: home, Replay: true})
+	n.Admit(&Arrival{EV: ev, Aggregator: home, Replay: true})
 }

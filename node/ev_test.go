@@ -50,7 +50,7 @@ func TestLibp2pAddsNoTimeoutOfItsOwn(t *testing.T) {
 func TestAnEVThatLeavesStopsRetrying(t *testing.T) {
 	c := plain(1)
 	c.Client.Timeout, c.Client.Retries = 5*ms, 100
-	leave := func(n *Nodes) { n.Admit(Arrival{At: 0, Until: 1500 * ms, EV: 0, Aggregator: 0}) }
+	leave := func(n *Nodes) { n.Admit(&Arrival{At: 0, Until: 1500 * ms, EV: 0, Aggregator: 0}) }
 	onBothNetworks(t, c, leave, func(t *testing.T, o outcome) {
 		wantTimes(t, "attempts", o.Attempts, 0, 1005)
 		wantTimes(t, "failure", o.Failures, 1010)
@@ -78,8 +78,8 @@ func TestFailoverTriesAnotherAggregator(t *testing.T) {
 
 func TestAReplayCostsAStepAndIsNoRequest(t *testing.T) {
 	script := func(n *Nodes) {
-		n.Admit(Arrival{Replay: true})
-		n.clock.At(ms, clock.Func(func() { n.Admit(Arrival{At: ms, Until: clock.Never, EV: 0, Aggregator: 0}) }))
+		n.Admit(&Arrival{Replay: true})
+		n.clock.At(ms, clock.Func(func() { n.Admit(&Arrival{At: ms, Until: clock.Never, EV: 0, Aggregator: 0}) }))
 	}
 	onBothNetworks(t, plain(1), script, func(t *testing.T, o outcome) {
 		want(t, "aggregator CPU", o.BusyFor, 21*ms)

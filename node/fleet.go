@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/seeded"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
@@ -139,10 +140,20 @@ func (r *round) schedule() {
 
 func (r *round) Fire() {
 	for phase := r.turns[r.next].phase; r.next < len(r.turns) && r.turns[r.next].phase == phase; r.next++ {
+		r.prefetch()
 		r.turns[r.next].charger.offer(r.message)
 	}
 	if r.next == len(r.turns) {
 		r.next, r.begun = 0, r.begun+r.fleet.message(r.message).Every
 	}
 	r.schedule()
+}
+
+// prefetch fetches the chargers whose turn comes soon, and then their connections.
+// A large fleet outgrows the cache, and waiting for them would double a message's cost.
+func (r *round) prefetch() {
+	if soon := r.turns[r.next:]; len(soon) > 4 {
+		clock.Prefetch((*evLeaves)(soon[4].charger))
+		clock.Prefetch((*signalArrived)(soon[2].charger.conn))
+	}
 }

@@ -1,7 +1,6 @@
 package node
 
 import (
-	"math"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/seeded"
@@ -133,7 +132,7 @@ func (a *aggregator) left(s *session) {
 	}
 	wait := a.nodes.clock.Now() - s.queued
 	s.wait += wait
-	a.nodes.coreWaitS += float64(wait) / 1e9
+	a.nodes.coreWaitS += float64(wait) * 1e-9
 }
 
 func (a *aggregator) start(s *session) {
@@ -167,7 +166,7 @@ func (a *aggregator) expected(step int, s stage) time.Duration {
 }
 
 func exponential(mean time.Duration, random seeded.Key) time.Duration {
-	return time.Duration(-math.Log(random.Uniform()) * float64(mean))
+	return time.Duration(random.Exponential() * float64(mean))
 }
 
 // Fire ends the stage once its modelled CPU time has passed.

@@ -33,6 +33,8 @@ type Nodes struct {
 	network      network
 	hosts        *Hosts        // nil unless the handshakes really run
 	extraLatency time.Duration // the part of the link's latency that the network leaves to the EV
+	dialLegs     time.Duration // how many latencies a dial takes
+	flawless     bool          // the link adds nothing else
 	realEVs      bool          // their steps take real time, so none is modelled
 
 	arrivals         uint64 // so far, in all parts
@@ -57,7 +59,7 @@ type policy struct {
 // New creates the nodes that c describes. The observer may be a DetailObserver.
 func New(c Config, clk *clock.Clock, o Observer) *Nodes {
 	n := &Nodes{
-		config: c, clock: clk, protocol: wire.NewProtocol(c.Scheme, c.Link.Plain, c.Held.sizes()),
+		config: c, clock: clk, flawless: c.Link.Flawless(), dialLegs: time.Duration(c.Link.Legs()), protocol: wire.NewProtocol(c.Scheme, c.Link.Plain, c.Held.sizes()),
 		beaconAgeS: make([]float64, 1+c.Map.Region(len(c.Machines)-1)),
 		linkRand:   seeded.New(c.Seed, "link"), backoffs: seeded.New(c.Seed, "backoff"), costs: seeded.New(c.Seed, "cost"), policyRand: seeded.New(c.Seed, "client"),
 	}
@@ -120,7 +122,7 @@ type Arrival struct {
 
 // Admit lets an arrival in, unless it belongs to another part of the run. Every
 // part must be given all arrivals, since each is named by its place among them.
-func (n *Nodes) Admit(a Arrival) (mine bool) {
+func (n *Nodes) Admit(a *Arrival) (mine bool) {
 	if n.arrivals++; !n.plays(a.Aggregator) {
 		return false
 	}

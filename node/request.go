@@ -16,17 +16,16 @@ type request struct {
 	next    *request      // among the spare ones
 }
 
-func (n *Nodes) newRequest(a Arrival) {
+func (n *Nodes) newRequest(a *Arrival) {
 	r := n.spareRequests
 	if r == nil {
 		r = new(request)
 	} else {
 		n.spareRequests = r.next
+		*r = request{}
 	}
-	*r = request{
-		caller:  caller{nodes: n, policy: n.policyOf(a.EV), number: n.arrivals - 1, radioIdle: -1, ev: a.EV, home: a.Aggregator, replay: a.Replay},
-		planned: a.At, until: a.Until, outage: a.Outage,
-	}
+	r.nodes, r.policy, r.number, r.radioIdle = n, n.policyOf(a.EV), n.arrivals-1, -1
+	r.ev, r.home, r.replay, r.planned, r.until, r.outage = a.EV, a.Aggregator, a.Replay, a.At, a.Until, a.Outage
 	if r.replay {
 		n.Totals.Replays++
 		n.replays++

@@ -73,7 +73,7 @@ func plain(aggregators int) Config {
 func arrive(times ...time.Duration) func(*Nodes) {
 	return func(n *Nodes) {
 		for ev, at := range times {
-			n.clock.At(at, clock.Func(func() { n.Admit(Arrival{At: at, Until: clock.Never, EV: uint32(ev), Aggregator: 0}) }))
+			n.clock.At(at, clock.Func(func() { n.Admit(&Arrival{At: at, Until: clock.Never, EV: uint32(ev), Aggregator: 0}) }))
 		}
 	}
 }

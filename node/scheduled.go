@@ -1,8 +1,6 @@
 package node
 
 import (
-	"time"
-
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/node/internal/p2p"
 	"github.com/peaksim/peaksim/node/internal/wire"
@@ -41,7 +39,7 @@ func (scheduled) dial(conn *connection) evEnd {
 	c.count(Traffic(n.protocol.Dial))
 	c.unmeter(Traffic(n.protocol.Pong))
 	c.heard = wire.Signal{Kind: wire.Connected}
-	n.clock.After(time.Duration(n.config.Link.Legs())*n.config.Link.Latency, (*reachesEV)(c))
+	n.clock.After(n.dialLegs*n.config.Link.Latency, (*reachesEV)(c))
 	return c
 }
 
@@ -120,18 +118,19 @@ func (c *scheduledConn) unmeter(t Traffic) {
 	}
 }
 
-func (c *scheduledConn) replyBytes() Traffic {
+// exchange returns the bytes of the message that is under way, and of its reply.
+func (c *scheduledConn) exchange() *wire.Exchange {
 	if c.held {
-		return Traffic{Down: c.nodes.protocol.AnswerBytes(c.heard.Kind, c.message)}
+		return &c.nodes.protocol.Held[c.message]
 	}
-	return Traffic{Down: c.nodes.protocol.ReplyBytes(c.heard.Kind, int(c.step)+1)}
+	return &c.nodes.protocol.Steps[c.step]
 }
+
+func (c *scheduledConn) replyBytes() Traffic { return Traffic{Down: c.exchange().Down[c.heard.Kind]} }
 
 func (c *scheduledConn) send() {
 	n := c.nodes
-	if c.held {
-		c.count(Traffic{Up: n.protocol.MessageBytes(c.message)})
-	} else if c.count(Traffic{Up: n.protocol.RequestBytes(int(c.step))}); c.step == 0 {
+	if c.count(Traffic{Up: c.exchange().Up}); c.step == 0 {
 		c.add(Traffic(n.protocol.Pong))
 		c.count(Traffic(n.protocol.Greeting))
 		c.session.Late = (*connection)(c).late()

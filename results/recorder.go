@@ -31,6 +31,7 @@ type aggregatorRecord struct {
 // NewRecorder returns a recorder for a workload of the given duration.
 func NewRecorder(duration time.Duration, machines []Machine) *Recorder {
 	r := &Recorder{duration: duration, latency: histogram{digits: 3}, wait: histogram{digits: 3}}
+	r.seconds = make([]Second, 0, duration/time.Second+60)
 	r.chooseBins(len(machines))
 	for _, m := range machines {
 		t := aggregatorRecord{Aggregator: Aggregator{Machine: m, BinS: r.binS}, latency: &r.latency, wait: &r.wait}

@@ -1,7 +1,6 @@
 package topology
 
 import (
-	"math"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/seeded"
@@ -71,7 +70,7 @@ func (l Link) extra(bytes int, k seeded.Key, timeout time.Duration) time.Duratio
 		d += time.Duration(float64(8*bytes) / l.BitsPerSecond * float64(time.Second))
 	}
 	if l.Jitter > 0 {
-		d += time.Duration(-math.Log(k.With(0).Uniform()) * float64(l.Jitter))
+		d += time.Duration(k.With(0).Exponential() * float64(l.Jitter))
 	}
 	if l.Loss > 0 {
 		// A segment is lost n times or more with chance Lossⁿ, and the message

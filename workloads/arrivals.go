@@ -73,10 +73,15 @@ func (s *Stream) CountOccupancy() (occupancy func() []int32) {
 }
 
 // Next returns the next arrival, or false when there are no more.
-func (s *Stream) Next() (Arrival, bool) {
-	a, more := s.source.Next()
-	return Arrival(a), more
+func (s *Stream) Next() (a Arrival, more bool) {
+	if !s.Read(&a) {
+		return Arrival{}, false
+	}
+	return a, true
 }
+
+// Read is Next without the copy: it sets a, and reports whether there was an arrival.
+func (s *Stream) Read(a *Arrival) (more bool) { return s.source.Read((*arrivals.Arrival)(a)) }
 
 func (w *Workload) spec() *arrivals.Spec {
 	spec := &arrivals.Spec{

@@ -1,107 +1,51 @@
 package clock
 
-import (
-	"math/bits"
-	"time"
-)
+import "time"
 
-// An agenda holds the events to come. It is a radix heap in base 256: an event
-// lies in the bucket of the highest digit in which its time differs from that of
-// the last event taken. Taking the earliest bucket spreads the rest of it over
-// lower digits. So an event is moved three times or so, always in sequence,
-// however many there are; a binary heap of millions would miss the cache at
-// every level. Equal times share a bucket, and keep their order.
+// An agenda holds the events to come. Most of an evening has only a few, which a
+// short sorted list serves quickest. When it overflows, all of it goes to a heap.
 type agenda struct {
-	last    time.Duration
-	buckets [digits * 256]bucket
-	// A bit for each bucket that holds something, and for each word of those.
-	filled [digits * 256 / 64]uint64
-	words  uint32
-	spare  *page
+	few  [16]timer // the latest first; all are earlier than any of many
+	n    int
+	many radixHeap
 }
-
-const digits = 8
 
 type timer struct {
 	at     time.Duration
 	action Action
 }
 
-type bucket struct {
-	first, last *page
-	earliest    time.Duration
-}
-
-// Buckets share pages, so that memory follows the events that are pending.
-type page struct {
-	next   *page
-	n      int
-	timers [42]timer // fills a kibibyte
-}
-
 // add takes an event that is due later than the last one taken.
-func (g *agenda) add(t timer) {
-	digit := uint(bits.Len64(uint64(t.at^g.last))-1) / 8 % digits
-	i := 256*digit + uint(uint8(t.at>>(8*digit)))
-	b := &g.buckets[i]
-	p := b.last
-	switch {
-	case p == nil:
-		p = g.newPage()
-		*b = bucket{p, p, t.at}
-		g.filled[i/64] |= 1 << (i % 64)
-		g.words |= 1 << (i / 64)
-	case p.n == len(p.timers):
-		p.next = g.newPage()
-		p, b.last = p.next, p.next
+func (g *agenda) add(at time.Duration, a Action) {
+	if g.n == len(g.few) {
+		for ; g.n > 0; g.n-- {
+			g.many.add(g.few[g.n-1])
+		}
+		clear(g.few[:])
 	}
-	b.earliest = min(b.earliest, t.at)
-	p.timers[p.n] = t
-	p.n++
-}
-
-func (g *agenda) newPage() *page {
-	p := g.spare
-	if p == nil {
-		return new(page)
+	if at >= g.many.earliest() {
+		g.many.add(timer{at, a})
+		return
 	}
-	g.spare, p.next, p.n = p.next, nil, 0
-	return p
+	i := g.n
+	for ; i > 0 && g.few[i-1].at <= at; i-- {
+		g.few[i].at, g.few[i].action = g.few[i-1].at, g.few[i-1].action
+	}
+	g.few[i].at, g.few[i].action = at, a
+	g.n++
 }
 
 // take moves the earliest events to the end of due, if their time is at most
 // limit, and reports that time. It is Never if there are none.
 func (g *agenda) take(limit time.Duration, due *[]Action) (at time.Duration, taken bool) {
-	if g.words == 0 {
-		return Never, false
+	if g.n == 0 {
+		return g.many.take(limit, due)
 	}
-	word := bits.TrailingZeros32(g.words)
-	b := &g.buckets[64*word+bits.TrailingZeros64(g.filled[word])]
-	if at = b.earliest; at > limit {
+	if at = g.few[g.n-1].at; at > limit {
 		return at, false
 	}
-	if g.filled[word] &= g.filled[word] - 1; g.filled[word] == 0 {
-		g.words &= g.words - 1
-	}
-	p := b.first
-	g.last, b.last = at, nil
-	// The events of a bucket at the third digit come within 66 µs. If there are
-	// many, they belong to more requests than the cache holds.
-	crowded := word/4 == 2 && p.n > 4
-	for p != nil {
-		for i := range p.timers[:p.n] {
-			t := &p.timers[i]
-			if crowded {
-				prefetch(t.action)
-			}
-			if t.at == at {
-				*due = append(*due, t.action)
-			} else {
-				g.add(*t)
-			}
-			t.action = nil
-		}
-		p, p.next, g.spare = p.next, g.spare, p
+	for ; g.n > 0 && g.few[g.n-1].at == at; g.n-- {
+		*due = append(*due, g.few[g.n-1].action)
 	}
 	return at, true
 }

@@ -39,7 +39,7 @@ func (c *Clock) After(d time.Duration, a Action) {
 		c.due = append(c.due, a)
 		return
 	}
-	c.later.add(timer{c.now + d, a})
+	c.later.add(c.now+d, a)
 }
 
 // At schedules a to fire at t, or at once if t has passed.
@@ -47,18 +47,23 @@ func (c *Clock) At(t time.Duration, a Action) { c.After(t-c.now, a) }
 
 // Step fires the next event that is due by limit, moving the time forward to
 // it, and reports whether there was one.
-func (c *Clock) Step(limit time.Duration) bool {
-	if c.fired == len(c.due) {
-		c.due, c.fired = c.due[:0], 0
-		at, taken := c.later.take(limit, &c.due)
-		if !taken {
-			return false
+func (c *Clock) Step(limit time.Duration) bool { return c.Steps(1, limit) }
+
+// Steps takes n steps, and reports whether there were so many.
+func (c *Clock) Steps(n int, limit time.Duration) bool {
+	for range n {
+		if c.fired == len(c.due) {
+			c.due, c.fired = c.due[:0], 0
+			at, taken := c.later.take(limit, &c.due)
+			if !taken {
+				return false
+			}
+			c.now = at
 		}
-		c.now = at
+		a := c.due[c.fired]
+		c.fired++
+		a.Fire()
 	}
-	a := c.due[c.fired]
-	c.fired++
-	a.Fire()
 	return true
 }
 

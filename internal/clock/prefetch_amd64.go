@@ -2,7 +2,7 @@
 
 package clock
 
-// prefetch asks the processor to bring what a points to into its cache.
+// Prefetch asks the processor to bring what a points to into its cache.
 //
 //go:noescape
-func prefetch(a Action)
+func Prefetch(a Action)

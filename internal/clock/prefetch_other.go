@@ -2,4 +2,5 @@
 
 package clock
 
-func prefetch(Action) {}
+// Prefetch does nothing on this processor.
+func Prefetch(Action) {}

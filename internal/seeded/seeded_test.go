@@ -28,3 +28,15 @@ func TestPurposesAreUniformAndUncorrelated(t *testing.T) {
 		t.Errorf("E[a] = %.4f, E[ab] = %.4f, want 0.5 and 0.25", sum/n, product/n)
 	}
 }
+
+func TestExponentialIsTheLogarithmOfUniform(t *testing.T) {
+	keys := []Key{0, 1 << 12, 1 << 63, 1<<63 - 1, math.MaxUint64}
+	for n := range uint64(100_000) {
+		keys = append(keys, New(1, "log").With(n)>>(n%52))
+	}
+	for _, k := range keys {
+		if got, want := k.Exponential(), -math.Log(k.Uniform()); got < 0 || math.Abs(got-want) > 1e-14 {
+			t.Fatalf("key %x gives %.17g, not %.17g", k, got, want)
+		}
+	}
+}

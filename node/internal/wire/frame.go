@@ -76,19 +76,14 @@ func (p *Protocol) payloadBytes(kind frameKind, step int) (n int, allowed bool) 
 	return 0, kind == refusalFrame || kind == denialFrame
 }
 
-func requestFrame(step int) frameKind {
-	if step == 0 {
-		return openingFrame
+func (p *Protocol) stepExchange(step int) (e Exchange) {
+	if e.Up = p.wireBytes(messageFrame, step); step == 0 {
+		e.Up = p.wireBytes(openingFrame, step)
 	}
-	return messageFrame
-}
-
-// RequestBytes is what the EV's frame at a step takes on the wire.
-func (p *Protocol) RequestBytes(step int) int64 { return p.wireBytes(requestFrame(step), step) }
-
-// ReplyBytes is what the aggregator's frame at a step takes on the wire.
-func (p *Protocol) ReplyBytes(kind SignalKind, step int) int64 {
-	return p.wireBytes(replyFrames[kind], step)
+	for kind, frame := range replyFrames {
+		e.Down[kind] = p.wireBytes(frame, step+1)
+	}
+	return e
 }
 
 func (p *Protocol) wireBytes(kind frameKind, step int) int64 {
@@ -178,7 +173,7 @@ func (p *Protocol) ReadRequest(r io.Reader, step int) (o Opening, message []byte
 	if err != nil || step > 0 {
 		return o, b, err
 	}
-	o = Opening{binary.BigEndian.Uint64(b), binary.BigEndian.Uint32(b[8:]), b[12]&visitorFlag != 0, b[12]&replayFlag != 0, b[12]&lateFlag != 0}
+	o = Opening{binary.BigEndian.Uint64(b), binary.BigEndian.Uint32(b[8:]), Flags{b[12]&visitorFlag != 0, b[12]&replayFlag != 0, b[12]&lateFlag != 0}}
 	return o, b[openingBytes:], nil
 }
 

@@ -45,15 +45,13 @@ func (p *Protocol) answerBytes(kind frameKind, message uint8) (n int, allowed bo
 	return 0, kind == refusalFrame
 }
 
-// MessageBytes is what a message takes on the wire.
-func (p *Protocol) MessageBytes(message uint8) int64 {
-	return p.packets(heldFrame, p.Messages[message].Up+tagBytes)
-}
-
-// AnswerBytes is what the answer to a message takes on the wire.
-func (p *Protocol) AnswerBytes(kind SignalKind, message uint8) int64 {
-	n, _ := p.answerBytes(replyFrames[kind], message)
-	return p.packets(heldFrame, n+tagBytes)
+func (p *Protocol) heldExchange(message uint8) (e Exchange) {
+	e.Up = p.packets(heldFrame, p.Messages[message].Up+tagBytes)
+	for kind, frame := range replyFrames {
+		n, _ := p.answerBytes(frame, message)
+		e.Down[kind] = p.packets(heldFrame, n+tagBytes)
+	}
+	return e
 }
 
 // next returns the cipher and nonce of the next frame. A cipher takes a kilobyte,

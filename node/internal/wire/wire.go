@@ -9,8 +9,13 @@ import (
 
 // An Opening introduces a connection to the aggregator.
 type Opening struct {
-	ID      uint64 // names the connection within its run
-	EV      uint32
+	ID uint64 // names the connection within its run
+	EV uint32
+	Flags
+}
+
+// Flags are those of an Opening.
+type Flags struct {
 	Visitor bool // the EV's home is elsewhere, so it is not to be redirected again
 	Replay  bool
 	Late    bool // the aggregator's timeout ran out while the EV computed its first message
@@ -58,6 +63,14 @@ type Protocol struct {
 	// What libp2p itself sends: to dial, in answer to yamux's opening, and to agree
 	// on the protocol.
 	Dial, Pong, Greeting struct{ Up, Down int64 }
+	// What the frames take on the wire: by the EV's step, and by held message.
+	Steps, Held []Exchange
+}
+
+// An Exchange is the bytes of a frame of the EV's, and of each kind of reply to it.
+type Exchange struct {
+	Up   int64
+	Down [Broken + 1]int64
 }
 
 // A Size is the bytes of a message and of its reply.
@@ -73,6 +86,12 @@ func NewProtocol(s scheme.Scheme, plain bool, messages []Size) *Protocol {
 	p.Greeting.Up, p.Greeting.Down = p.Greeting.Up+int64(len(p.ID)), p.Greeting.Down+int64(len(p.ID))
 	for _, step := range s.Steps() {
 		p.Bytes = append(p.Bytes, step.Bytes())
+	}
+	for step := range p.Bytes {
+		p.Steps = append(p.Steps, p.stepExchange(step))
+	}
+	for message := range messages {
+		p.Held = append(p.Held, p.heldExchange(uint8(message)))
 	}
 	return p
 }

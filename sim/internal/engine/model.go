@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/peaksim/peaksim/node"
+	"github.com/peaksim/peaksim/workloads"
 )
 
 // runModel plays a trial as discrete events.
@@ -15,11 +16,9 @@ func runModel(ctx context.Context, t *trial) error {
 	t.schedule()
 	horizon, missed := t.horizon(), t.watchSLOs()
 	for {
-		for range 1 << 16 {
-			if !t.clock.Step(horizon) {
-				t.close(false)
-				return nil
-			}
+		if !t.clock.Steps(1<<16, horizon) {
+			t.close(false)
+			return nil
 		}
 		switch connections, messages := t.nodes.Work(); {
 		case ctx.Err() != nil:
@@ -49,11 +48,10 @@ func (t *trial) watchSLOs() (missed func() bool) {
 		if t.config.Held != nil { // each lost connection adds a request
 			return 1 << 40
 		}
-		for stream := t.scenario.Stream(t.Seed, t.config.Map); ; n++ {
-			if _, more := stream.Next(); !more {
-				return n
-			}
+		for stream, a := t.scenario.Stream(t.Seed, t.config.Map), new(workloads.Arrival); stream.Read(a); {
+			n++
 		}
+		return n
 	})
 	return func() bool { return t.recorder.CertainlyMissed(t.clock.Now(), unheard, total) }
 }

@@ -57,7 +57,7 @@ func (t *trial) duration() time.Duration {
 }
 
 func (t *trial) schedule() {
-	if t.next, t.more = t.arrivals.Next(); t.more {
+	if t.more = t.arrivals.Read(&t.next); t.more {
 		t.clock.At(t.next.At, t)
 	}
 }
@@ -67,7 +67,7 @@ func (t *trial) Fire() {
 	if late := t.clock.Now() - t.next.At; late > lateness {
 		t.late, t.latest = t.late+1, max(t.latest, late)
 	}
-	if t.nodes.Admit(node.Arrival(t.next)) {
+	if t.nodes.Admit((*node.Arrival)(&t.next)) {
 		t.arrived++
 	}
 	t.schedule()

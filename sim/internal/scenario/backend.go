@@ -99,9 +99,9 @@ func (s *Scenario) chargers(seed uint64, m *topology.Map) []node.Charger {
 	for a := range stream.PluggedIn() {
 		note(a, true)
 	}
-	for a, more := stream.Next(); more; a, more = stream.Next() {
+	for a := new(workloads.Arrival); stream.Read(a); {
 		if !a.Replay {
-			note(a, a.At < from)
+			note(*a, a.At < from)
 		}
 	}
 	for ev := len(all); ev < s.Fleet.EVs && s.Client.Connection == "always"; ev++ { // whose EVs stay away

@@ -66,17 +66,14 @@ type windowArrivals struct {
 	all Arrivals
 }
 
-func (s windowArrivals) Next() (workloads.Arrival, bool) {
-	for {
-		a, more := s.all.Next()
-		if !more || a.At >= s.from+s.length {
-			return workloads.Arrival{}, false
-		}
+func (s windowArrivals) Read(a *workloads.Arrival) bool {
+	for s.all.Read(a) && a.At < s.from+s.length {
 		if a.At >= s.from && int(a.Aggregator) == s.Aggregator {
 			a.At, a.Until, a.Aggregator, a.Outage = a.At-s.from, a.Until-s.from, 0, 0
-			return a, true
+			return true
 		}
 	}
+	return false
 }
 
 // Narrow leaves only the window's aggregator.
@@ -100,6 +97,7 @@ func (c *Window) Narrow(config node.Config) node.Config {
 	return config
 }
 
+// LoneAggregator returns the map of a window.
 func LoneAggregator() *topology.Map {
 	return topology.NewMap(topology.Spec{Aggregators: 1, Regions: 1})
 }
@@ -117,15 +115,16 @@ func (c *Window) clip(windows []node.Window) []node.Window {
 	return kept
 }
 
+// Arrivals are those of a stream, or some of them.
 type Arrivals interface {
-	Next() (workloads.Arrival, bool)
+	Read(a *workloads.Arrival) (more bool)
 }
 
 // Busiest returns the start of the stretch of that length which holds the most
 // arrivals, and how many.
 func Busiest(from Arrivals, length time.Duration) (start time.Duration, most int) {
 	var window []time.Duration
-	for a, more := from.Next(); more; a, more = from.Next() {
+	for a := new(workloads.Arrival); from.Read(a); {
 		window = append(window, a.At)
 		for window[0] <= a.At-length {
 			window = window[1:]

@@ -119,14 +119,14 @@ type sample struct {
 	left int64
 }
 
-func (s *sample) Next() (a workloads.Arrival, more bool) {
-	for more = s.left > 0; more; {
-		if a, more = s.all.Next(); a.At >= s.from {
-			break
+func (s *sample) Read(a *workloads.Arrival) bool {
+	for s.left > 0 && s.all.Read(a) {
+		if a.At >= s.from {
+			s.left--
+			return true
 		}
 	}
-	s.left--
-	return a, more
+	return false
 }
 
 // Parts divides the aggregators into at most so many parts that cannot affect each

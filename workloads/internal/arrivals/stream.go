@@ -66,11 +66,13 @@ type request struct {
 
 const lost = math.MaxUint16
 
-func (r request) arrival(at time.Duration) Arrival {
-	if r.outage == lost {
-		return Arrival{At: at, Until: r.until, EV: r.ev, Aggregator: int32(r.aggregator), Lost: true}
+// fill writes each field in place. A processor stalls if a struct is written by
+// fields and at once copied whole, which would cost a tenth of a run.
+func (r request) fill(a *Arrival, at time.Duration) {
+	a.At, a.Until, a.EV, a.Aggregator = at, r.until, r.ev, int32(r.aggregator)
+	if a.Replay, a.Lost, a.Outage = false, r.outage == lost, r.outage; a.Lost {
+		a.Outage = 0
 	}
-	return Arrival{At: at, Until: r.until, EV: r.ev, Aggregator: int32(r.aggregator), Outage: r.outage}
 }
 
 // Stream returns the arrivals under a seed. They depend only on the workload,
@@ -166,7 +168,8 @@ func (s *Stream) plugInEarlier(w *Spec) {
 // PluggedIn yields the EVs that the run finds plugged in.
 func (s *Stream) PluggedIn(yield func(Arrival) bool) {
 	for ev := range s.earlier {
-		if !yield(s.evs.again(ev).arrival(0)) {
+		var a Arrival
+		if s.evs.again(ev).fill(&a, 0); !yield(a) {
 			return
 		}
 	}
@@ -210,8 +213,8 @@ func (s *Stream) advance() {
 	}
 }
 
-// Next returns the next arrival, or false when there are no more.
-func (s *Stream) Next() (Arrival, bool) {
+// Read sets a to the next arrival, or returns false when there are no more.
+func (s *Stream) Read(a *Arrival) bool {
 	for {
 		f := s.feeds[0]
 		at := f.at
@@ -220,14 +223,15 @@ func (s *Stream) Next() (Arrival, bool) {
 		}
 		if s.delay > 0 && s.delayed.due(at) {
 			at, r := s.delayed.soon.pop()
-			return r.arrival(at), true
+			r.fill(a, at)
+			return true
 		}
 		if at == never {
-			return Arrival{}, false
+			return false
 		}
 		if f.replay {
-			if a, ok := s.replay(at); ok {
-				return a, true
+			if s.replay(a, at) {
+				return true
 			}
 			continue
 		}
@@ -256,17 +260,18 @@ func (s *Stream) Next() (Arrival, bool) {
 		}
 		r.until = max(r.until, at)
 		if s.delay == 0 {
-			return r.arrival(at), true
+			r.fill(a, at)
+			return true
 		}
 		s.delayed.push(at, r)
 	}
 }
 
-func (s *Stream) replay(at time.Duration) (Arrival, bool) {
-	a := Arrival{At: at, Until: never, EV: s.replays, Aggregator: int32(s.layout.Home(s.replays)), Replay: true}
+func (s *Stream) replay(a *Arrival, at time.Duration) (powered bool) {
+	*a = Arrival{At: at, Until: never, EV: s.replays, Aggregator: int32(s.layout.Home(s.replays)), Replay: true}
 	s.replays++
 	s.advance()
-	return a, s.outages.nextCut(a.Aggregator, at) > at
+	return s.outages.nextCut(a.Aggregator, at) > at
 }
 
 // tick plays the first feed once. If that raises a request, since is the time
