@@ -166,16 +166,9 @@ func (c *connection) late() bool {
 	return n.config.Backend.Timeout > 0 && n.clock.Now()-c.opened > n.config.Backend.Timeout
 }
 
-// delay is what the link adds to the network's own latency for the EV's current
-// message, or for the reply to it.
+// delay is what a link with flaws adds to the network's own latency for the EV's
+// current message, or for the reply to it.
 func (c *connection) delay(reply uint64, bytes int) time.Duration {
-	if c.nodes.flawless {
-		return c.nodes.extraLatency
-	}
-	return c.drawDelay(reply, bytes)
-}
-
-func (c *connection) drawDelay(reply uint64, bytes int) time.Duration {
 	n, turn := c.nodes, 1+uint64(c.step)+2*uint64(c.sent)+reply
 	return n.extraLatency + n.config.Link.Extra(bytes, uint64(n.linkRand.With(c.id).With(turn)))
 }
@@ -186,17 +179,18 @@ func (c *connection) hear(s wire.Signal) {
 		return
 	}
 	n := c.nodes
-	var d time.Duration
+	d := n.extraLatency
 	switch {
+	case s.Kind == wire.Broken:
+		c.fail(broken)
+		return
 	case s.Kind == wire.Connected:
 		if d = n.dialLegs * n.extraLatency; !n.flawless {
 			d += n.config.Link.DialExtra(uint64(n.linkRand.With(c.id).With(0)))
 		}
+	case n.flawless:
 	case s.Kind == wire.Answered:
 		d = c.delay(1, n.protocol.Bytes[c.step+1])
-	case s.Kind == wire.Broken:
-		c.fail(broken)
-		return
 	case s.Kind == wire.Finished && c.held:
 		d = c.delay(1, n.protocol.Messages[c.message].Down)
 	default:
@@ -226,7 +220,7 @@ func (e *signalArrived) Fire() {
 	n := c.nodes
 	c.policy.timeouts.remove(c)
 	c.useRadio()
-	switch s := c.heard; {
+	switch s := &c.heard; {
 	case s.Kind == wire.Connected:
 		c.opened = n.clock.Now()
 		c.compute()
@@ -234,7 +228,7 @@ func (e *signalArrived) Fire() {
 		if s.Kind == wire.Finished {
 			n.Totals.Held.Down += int64(n.protocol.Messages[c.message].Down)
 		}
-		c.owner.answered(s)
+		c.owner.answered(*s)
 	case c.replay:
 		c.fail(broken)
 	case s.Kind == wire.Answered:
@@ -296,7 +290,11 @@ func (c *connection) call(message uint8) {
 func (c *connection) transmit(bytes int) {
 	c.useRadio()
 	c.policy.timeouts.add(c)
-	if d := c.delay(0, bytes); d > 0 {
+	d := c.nodes.extraLatency
+	if !c.nodes.flawless {
+		d = c.delay(0, bytes)
+	}
+	if d > 0 {
 		c.inFlight = true
 		c.nodes.clock.After(d, (*messageSent)(c))
 	} else {

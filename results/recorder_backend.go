@@ -102,23 +102,34 @@ func (m *messageRecord) finish() Message {
 	return Message{m.name, m.sent, m.latency.count, m.sent - m.latency.count, MessageLatency{m.latency.percentileMs(50), m.latency.percentileMs(99)}}
 }
 
-// A connectionLevel is one aggregator's open connections, and their peak in the
-// current second.
-type connectionLevel struct{ open, second, peak int }
+// A connectionLevel is one aggregator's open connections: now, and in the current
+// second at its start and at the most.
+type connectionLevel struct {
+	open, first, peak int
+	secondEnds        time.Duration
+}
 
-// Connections records how many connections an aggregator has from now on. Until
-// Finish, a Second holds how far they rose above their level at its start.
+// Connections records how many connections an aggregator has from now on.
 func (r *Recorder) Connections(at time.Duration, aggregator, open int) {
-	c, n := &r.aggregators[aggregator].connections, int(at/time.Second)
-	if n != c.second {
-		c.second, c.peak = n, c.open
+	c := &r.aggregators[aggregator].connections
+	if at >= c.secondEnds {
+		r.closeConnections(c)
+		c.secondEnds = at.Truncate(time.Second) + time.Second
 	}
-	if open > c.peak {
-		r.second(n).Connections += uint32(open - c.peak)
-		c.peak = open
+	c.open, c.peak = open, max(c.peak, open)
+}
+
+// closeConnections ends the current second. Until Finish, a Second holds how far the
+// connections rose above their level at its start.
+func (r *Recorder) closeConnections(c *connectionLevel) {
+	n := int(c.secondEnds/time.Second) - 1
+	if c.peak > c.first {
+		r.second(n).Connections += uint32(c.peak - c.first)
 	}
-	*grown(&r.connectionChanges, n) += int32(open - c.open)
-	c.open = open
+	if c.open != c.first {
+		*grown(&r.connectionChanges, n) += int32(c.open - c.first)
+	}
+	c.first, c.peak = c.open, c.open
 }
 
 // Online records that one charger more, or one fewer, is online. Until Finish, a

@@ -26,7 +26,10 @@ func (r *Recorder) Busy(at time.Duration, aggregator int, cores float64) {
 	if t.cores > 0 {
 		r.end = max(r.end, at)
 	}
-	r.advance(t, at)
+	if at >= t.secondEnds {
+		r.closeSeconds(t, at)
+	}
+	t.integrate(at)
 	t.cores = cores
 	t.peaks.change(at, cores)
 }
@@ -37,11 +40,15 @@ func (r *Recorder) Queued(at time.Duration, aggregator int, jobs int) {
 	if t.jobs > 0 {
 		r.end = max(r.end, at)
 	}
-	r.advance(t, at)
+	if at >= t.secondEnds {
+		r.closeSeconds(t, at)
+	}
+	t.integrate(at)
 	t.jobs, t.mostJobs = jobs, max(t.mostJobs, jobs)
 }
 
-func (r *Recorder) advance(t *aggregatorRecord, to time.Duration) {
+// closeSeconds closes those that have ended by a time.
+func (r *Recorder) closeSeconds(t *aggregatorRecord, to time.Duration) {
 	for to >= t.secondEnds {
 		t.integrate(t.secondEnds)
 		r.closeSecond(t)
@@ -50,7 +57,6 @@ func (r *Recorder) advance(t *aggregatorRecord, to time.Duration) {
 		}
 		t.secondEnds = t.since + time.Second
 	}
-	t.integrate(to)
 }
 
 func (l *load) integrate(to time.Duration) {

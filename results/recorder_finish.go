@@ -16,6 +16,9 @@ func (r *Recorder) Span() time.Duration { return max(r.duration, r.end) }
 // recorder must not be used again.
 func (r *Recorder) Finish(span time.Duration) Run {
 	span = max(span, r.end, 1)
+	for i := range r.aggregators {
+		r.closeConnections(&r.aggregators[i].connections)
+	}
 	// An event at the very end of the span belongs to the next second.
 	seconds := int((span + time.Second - 1) / time.Second)
 	if seconds < len(r.seconds) && r.seconds[seconds] != (Second{}) && r.end == span {
@@ -24,7 +27,9 @@ func (r *Recorder) Finish(span time.Duration) Run {
 	r.second(seconds - 1)
 	for i := range r.aggregators {
 		t := &r.aggregators[i]
-		r.advance(t, max(span, t.since))
+		end := max(span, t.since)
+		r.closeSeconds(t, end)
+		t.integrate(end)
 		r.closeSecond(t)
 		r.bin(t, seconds-1)
 		r.binS = max(r.binS, t.BinS)

@@ -17,22 +17,24 @@ type timer struct {
 
 // add takes an event that is due later than the last one taken.
 func (g *agenda) add(at time.Duration, a Action) {
+	if g.n == len(g.few) || at >= g.many.earliest() {
+		g.addToMany(at, a)
+		return
+	}
+	i := g.n
+	for g.n++; i > 0 && g.few[i-1].at <= at; i-- {
+		g.few[i].at, g.few[i].action = g.few[i-1].at, g.few[i-1].action
+	}
+	g.few[i].at, g.few[i].action = at, a
+}
+
+func (g *agenda) addToMany(at time.Duration, a Action) {
 	if g.n == len(g.few) {
 		for ; g.n > 0; g.n-- {
 			g.many.add(g.few[g.n-1])
 		}
-		clear(g.few[:])
 	}
-	if at >= g.many.earliest() {
-		g.many.add(timer{at, a})
-		return
-	}
-	i := g.n
-	for ; i > 0 && g.few[i-1].at <= at; i-- {
-		g.few[i].at, g.few[i].action = g.few[i-1].at, g.few[i-1].action
-	}
-	g.few[i].at, g.few[i].action = at, a
-	g.n++
+	g.many.add(timer{at, a})
 }
 
 // take moves the earliest events to the end of due, if their time is at most
@@ -48,4 +50,15 @@ func (g *agenda) take(limit time.Duration, due *[]Action) (at time.Duration, tak
 		*due = append(*due, g.few[g.n-1].action)
 	}
 	return at, true
+}
+
+// takeAlone is a short cut for take. It returns the earliest event if that is among
+// the few, due by limit, and alone at its instant.
+func (g *agenda) takeAlone(limit time.Duration) *timer {
+	i := g.n - 1
+	if i < 0 || g.few[i].at > limit || i > 0 && g.few[i-1].at == g.few[i].at {
+		return nil
+	}
+	g.n = i
+	return &g.few[i]
 }

@@ -51,9 +51,14 @@ func (c *Clock) Step(limit time.Duration) bool { return c.Steps(1, limit) }
 
 // Steps takes n steps, and reports whether there were so many.
 func (c *Clock) Steps(n int, limit time.Duration) bool {
-	for range n {
+	for ; n > 0; n-- {
 		if c.fired == len(c.due) {
 			c.due, c.fired = c.due[:0], 0
+			if t := c.later.takeAlone(limit); t != nil {
+				c.now = t.at
+				t.action.Fire()
+				continue
+			}
 			at, taken := c.later.take(limit, &c.due)
 			if !taken {
 				return false
