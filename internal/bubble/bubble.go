@@ -6,6 +6,7 @@
 package bubble
 
 import (
+	"crypto/fips140"
 	"errors"
 	"fmt"
 	"testing"
@@ -33,9 +34,20 @@ func Run(f func()) (err error) {
 // Settle blocks until every other goroutine in the caller's bubble is blocked.
 func Settle() { synctest.Wait() }
 
+// Sweep frees the timers that have been stopped in the caller's bubble, as its time
+// next moves on. Outside a bubble the runtime does so by itself. Inside one it keeps
+// each timer, and all that it refers to, until it would have been due, or until some
+// other timer has been brought forward.
+func Sweep() { time.AfterFunc(time.Hour, func() {}).Reset(time.Nanosecond) }
+
 // Check reports whether virtual time works in this build and process. A later
 // Go may stop testing/synctest from being used outside a test.
-func Check() error { return check(Run) }
+func Check() error {
+	if fips140.Enabled() {
+		return errors.New("in FIPS 140 mode Go draws its entropy from the clock, and panics if that stands still")
+	}
+	return check(Run)
+}
 
 func check(run func(func()) error) error {
 	done := make(chan error, 1)

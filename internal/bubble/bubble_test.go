@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"testing"
 	"time"
+	"weak"
 )
 
 func TestTimeIsVirtual(t *testing.T) {
@@ -37,5 +38,27 @@ func TestCheckSeesEachWayOfBreaking(t *testing.T) {
 		if check(run) == nil {
 			t.Errorf("a synctest that %s passed", name)
 		}
+	}
+}
+
+func TestSweepFreesWhatStoppedTimersReferTo(t *testing.T) {
+	var kept weak.Pointer[[1024]byte]
+	err := Run(func() {
+		func() {
+			data := new([1024]byte)
+			kept = weak.Make(data)
+			timer := time.AfterFunc(2*time.Hour, func() { data[0]++ })
+			time.AfterFunc(time.Minute, func() {}) // so that the stopped one is neither first nor last
+			time.AfterFunc(3*time.Hour, func() {})
+			timer.Stop()
+		}()
+		Sweep()
+		time.Sleep(time.Second)
+		if runtime.GC(); kept.Value() != nil {
+			t.Error("a stopped timer still holds its function's data")
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
 	}
 }

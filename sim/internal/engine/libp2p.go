@@ -18,6 +18,8 @@ const (
 	stallLimit = 3 * time.Minute
 	// teardownLimit is how long an interrupted run waits for its hosts to close.
 	teardownLimit = 500 * time.Millisecond
+	// sweepEvery is in events, of which a connection has about ten.
+	sweepEvery = 2048
 )
 
 // A virtualTrial runs in virtual time. It shares only atomics and a briefly
@@ -98,7 +100,9 @@ func (b *virtualTrial) play(interrupted func() error) error {
 	conductor.Start(time.Now())
 	for conductor.Await(b.horizon(), 0) && !b.stopped && hosts.Err() == nil {
 		b.clock.Step(b.clock.Now())
-		b.events.Add(1)
+		if b.events.Add(1)%sweepEvery == 0 {
+			bubble.Sweep()
+		}
 		b.reportProgress()
 	}
 	err = hosts.Err()

@@ -40,6 +40,9 @@ const (
 	messagesAsConnection = 16
 )
 
+// ErrNoVirtualTime says that the libp2p engine cannot play any workload.
+var ErrNoVirtualTime = errors.New("the libp2p engine borrows its virtual time from testing/synctest, which does not work here")
+
 var errTooLarge = errors.New("too large for the libp2p engine")
 
 // Memory returns about how much one scheme's run will need at the least.
@@ -83,7 +86,7 @@ func checkModel(_ context.Context, s *scenario.Scenario) error {
 func checkLibp2p(ctx context.Context, s *scenario.Scenario) error {
 	const advice = "use --engine model, which gives the same results"
 	if err := bubble.Check(); err != nil {
-		return fmt.Errorf("the libp2p engine borrows its virtual time from testing/synctest, which does not work in this build (%s): %w; %s", runtime.Version(), err, advice)
+		return fmt.Errorf("%w (%s): %w; %s", ErrNoVirtualTime, runtime.Version(), err, advice)
 	}
 	if err := checkModel(ctx, s); err != nil {
 		return err

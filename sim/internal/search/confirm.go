@@ -3,6 +3,7 @@ package search
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -80,7 +81,9 @@ func (q *search) confirm(s *scenario.Scenario, evening *results.Run) results.Con
 	}
 	real := model
 	real.Engine = scenario.Libp2p
-	if err := engine.Check(q.ctx, &real, q.scheme); err != nil {
+	if err := engine.Check(q.ctx, &real, q.scheme); errors.Is(err, engine.ErrNoVirtualTime) {
+		return results.Confirmation{Reason: "it cannot run in this process"}
+	} else if err != nil {
 		return results.Confirmation{Reason: "the workload is too big for it"}
 	}
 	onModel, onHosts := q.evening(&model), q.evening(&real)
