@@ -33,11 +33,12 @@ type scheduled struct{}
 func (scheduled) dial(conn *connection) evEnd {
 	n, c := conn.nodes, (*scheduledConn)(conn)
 	c.session.end, c.session.aggregator, c.session.Opening = c, n.aggregators[c.target], conn.opening()
-	if n.hosts != nil {
+	if n.hosts == nil {
+		c.add(Traffic(n.protocol.Dial))
+	} else {
 		c.streams = &streams{ev: n.hosts.dial(conn)}
+		c.unmeter(Traffic(n.protocol.Pong))
 	}
-	c.count(Traffic(n.protocol.Dial))
-	c.unmeter(Traffic(n.protocol.Pong))
 	c.heard = wire.Signal{Kind: wire.Connected}
 	n.clock.After(n.dialLegs*n.config.Link.Latency, (*reachesEV)(c))
 	return c
@@ -64,7 +65,7 @@ type scheduledConn connection
 
 // streams are a scheduledConn's real ends.
 type streams struct {
-	ev         *p2p.EVEnd
+	ev         *p2p.EVEnd         // nil once it has hung up
 	aggregator *p2p.AggregatorEnd // nil until the first message arrives
 	in         []byte             // the EV's latest message
 }
@@ -82,7 +83,12 @@ func (c *reachesAggregator) Fire() {
 	}
 }
 
-func (c *endArrives) Fire() { c.session.hangUp() }
+func (c *endArrives) Fire() {
+	if c.streams != nil && c.streams.aggregator != nil {
+		c.streams.aggregator.DropStream()
+	}
+	c.session.hangUp()
+}
 
 func (c *reachesEV) Fire() {
 	if c.closed {
@@ -97,25 +103,17 @@ func (c *reachesEV) Fire() {
 	(*connection)(c).hear(c.heard)
 }
 
+// add counts bytes. Real hosts meter most of them for themselves.
 func (c *scheduledConn) add(t Traffic) {
 	if !c.replay {
 		c.nodes.Totals.Wire.add(t)
 	}
 }
 
-// count adds bytes that real hosts meter for themselves.
-func (c *scheduledConn) count(t Traffic) {
-	if c.streams == nil {
-		c.add(t)
-	}
-}
-
 // unmeter takes off bytes that real hosts meter, but that count only if the EV is
 // still there for them. They are added then.
 func (c *scheduledConn) unmeter(t Traffic) {
-	if c.streams != nil {
-		c.add(Traffic{-t.Up, -t.Down})
-	}
+	c.add(Traffic{-t.Up, -t.Down})
 }
 
 // exchange returns the bytes of the message that is under way, and of its reply.
@@ -129,15 +127,18 @@ func (c *scheduledConn) exchange() *wire.Exchange {
 func (c *scheduledConn) replyBytes() Traffic { return Traffic{Down: c.exchange().Down[c.heard.Kind]} }
 
 func (c *scheduledConn) send() {
-	n := c.nodes
-	if c.count(Traffic{Up: c.exchange().Up}); c.step == 0 {
+	n, bytes := c.nodes, Traffic{Up: c.exchange().Up}
+	if c.step == 0 {
 		c.add(Traffic(n.protocol.Pong))
-		c.count(Traffic(n.protocol.Greeting))
+		bytes.add(Traffic(n.protocol.Greeting))
 		c.session.Late = (*connection)(c).late()
 	}
-	if c.streams != nil && c.held {
+	switch {
+	case c.streams == nil:
+		c.add(bytes)
+	case c.held:
 		c.streams.ev.Call(c.message)
-	} else if c.streams != nil {
+	default:
 		c.streams.ev.Send(c.session.Late)
 	}
 	n.clock.After(n.config.Link.Latency, (*reachesAggregator)(c))
@@ -150,6 +151,7 @@ func (c *scheduledConn) reset() { c.nodes.clock.After(c.nodes.config.Link.Latenc
 func (c *scheduledConn) hangUp() {
 	if c.streams != nil {
 		_ = c.streams.ev.Close()
+		c.streams.ev = nil // its job may wait for long, and is not to keep the host
 	}
 	if n := c.nodes; !c.session.ended {
 		n.clock.After(n.config.Link.Latency+closeLag, (*endArrives)(c))

@@ -69,10 +69,11 @@ func (c *postedSession) release()            { _ = c.end.Close() }
 // Client charges counts only towards their energy.
 func (n *Nodes) DialLoopback(d *clock.Conductor, address string) (*Hosts, error) {
 	h, err := n.newHosts(topology.Loopback{})
-	if err == nil {
-		err = h.network.Reach(address)
-	}
 	if err != nil {
+		return nil, err
+	}
+	if err := h.network.Reach(address); err != nil {
+		h.Close()
 		return nil, err
 	}
 	n.network, n.realEVs = posted{d}, true

@@ -88,7 +88,9 @@ func (l *lane) poll(p []byte) (n int, ready bool, err error) {
 	}
 	n = copy(p, head.data)
 	if head.data = head.data[n:]; len(head.data) == 0 {
-		l.packets = l.packets[1:]
+		if l.packets = l.packets[1:]; len(l.packets) == 0 {
+			l.packets = nil // or an idle connection would keep its last packets
+		}
 	}
 	return n, true, nil
 }

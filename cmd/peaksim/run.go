@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/peaksim/peaksim/internal/memory"
 	"github.com/peaksim/peaksim/internal/target"
 	"github.com/peaksim/peaksim/internal/termtext"
 	"github.com/peaksim/peaksim/results"
@@ -57,7 +57,9 @@ WORKLOAD is a preset's name, or a YAML or JSON file. The exit status is 3 if an 
 		defer folder.Release()
 		warn(cmd, w.Warnings()...)
 
-		limitGarbage(engine)
+		if engine != sim.Live && os.Getenv("GOGC") == "" { // on the wall clock, more pauses would count as latency
+			memory.LimitGarbage()
+		}
 		update, wipe := progress(cmd, "progress")
 		notice := func(text string) { fmt.Fprint(cmd.ErrOrStderr(), termtext.Wrap(text)) }
 		summary, err := sim.Run(cmd.Context(), w, sim.Options{Engine: engine, Target: server, Progress: update, Notice: notice})
@@ -78,14 +80,6 @@ WORKLOAD is a preset's name, or a YAML or JSON file. The exit status is 3 if an 
 		return status(cmd, summary.Partial, summary.Missed(), "an SLO was missed")
 	}
 	return cmd
-}
-
-// limitGarbage has the collector run early, since a burst's garbage would double the
-// peak of memory. On the live engine its pauses would count as latency.
-func limitGarbage(engine sim.Engine) {
-	if engine != sim.Live && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(35)
-	}
 }
 
 // shown is a summary whose text is brief unless more was asked for.

@@ -6,6 +6,7 @@ import (
 
 	p2pnet "github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/peerstore"
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/peaksim/peaksim/node/internal/wire"
 	"github.com/peaksim/peaksim/scheme"
@@ -38,9 +39,10 @@ func (n *Network) Listen(medium topology.Medium, patience time.Duration, accept 
 			continue
 		}
 		addr := medium.Address(uint64(i))
-		h, err := newHost(n.identities.With(uint64(i)), medium, addr, newProtoBook(), n.protocol.Plain)
+		h, err := newHost(n.identities.With(uint64(i)), medium, addr, n.newBooks(), n.protocol.Plain)
 		if err == nil {
 			n.servers[i] = h
+			h.Peerstore().AddAddr(h.ID(), addr, peerstore.PermanentAddrTTL)
 			err = h.Network().Listen(addr)
 		}
 		if err != nil {
@@ -58,6 +60,7 @@ func (n *Network) Listen(medium topology.Medium, patience time.Duration, accept 
 			n.Peerstore().RemovePeer(c.RemotePeer())
 		}})
 		n.addresses[i] = peer.AddrInfo{ID: h.ID(), Addrs: h.Network().ListenAddresses()}
+		n.evBooks.AddAddrs(h.ID(), n.addresses[i].Addrs, peerstore.PermanentAddrTTL)
 	}
 	return nil
 }
@@ -101,6 +104,10 @@ func (e *AggregatorEnd) ReadMessage() (message uint8, ok bool) {
 
 // Reset ends the stream.
 func (e *AggregatorEnd) Reset() { _ = e.stream.Reset() }
+
+// DropStream frees the memory of a stream that the EV has closed. Only Work and
+// Close may follow.
+func (e *AggregatorEnd) DropStream() { e.stream = nil }
 
 // Work takes one of the aggregator's steps, and reports whether it accepted the
 // EV's message.

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	p2pnet "github.com/libp2p/go-libp2p/core/network"
-	"github.com/libp2p/go-libp2p/core/peerstore"
 	"github.com/libp2p/go-libp2p/core/protocol"
 	multistream "github.com/multiformats/go-multistream"
 	"github.com/peaksim/peaksim/node/internal/wire"
@@ -52,12 +51,11 @@ func (e *EVEnd) dial(aggregator int) error {
 		return err
 	}
 	number := uint64(len(n.credentials)) + uint64(e.opening.EV)
-	if e.host, err = newHost(n.identities.With(number), n.medium, n.medium.Address(number), n.evProtocols, n.protocol.Plain); err != nil {
+	if e.host, err = newHost(n.identities.With(number), n.medium, n.medium.Address(number), n.evBooks, n.protocol.Plain); err != nil {
 		return err
 	}
 	e.session = card.Connect(n.evSessions.With(e.opening.ID).Bytes())
 	to, id := n.addresses[aggregator], protocol.ID(n.protocol.ID)
-	e.host.Peerstore().AddAddrs(to.ID, to.Addrs, peerstore.PermanentAddrTTL)
 	stream, err := e.host.Network().NewStream(p2pnet.WithDialPeerTimeout(n.ctx, forever), to.ID)
 	if err == nil && stream.SetProtocol(id) == nil && e.takeStep(0, nil) {
 		// The protocol's name travels with the first message, as it does from a

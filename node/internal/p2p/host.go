@@ -9,7 +9,6 @@ import (
 	"github.com/libp2p/go-libp2p/core/crypto"
 	p2pnet "github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/core/peerstore"
 	"github.com/libp2p/go-libp2p/core/sec"
 	"github.com/libp2p/go-libp2p/core/transport"
 	blankhost "github.com/libp2p/go-libp2p/p2p/host/blank"
@@ -59,7 +58,7 @@ func noiseUpgrader(key crypto.PrivKey) (transport.Upgrader, error) {
 	return upgrader.New([]sec.SecureTransport{secure}, muxers, nil, unlimited, nil, upgrader.WithAcceptTimeout(forever))
 }
 
-func newHost(identity seeded.Key, medium topology.Medium, addr ma.Multiaddr, protocols peerstore.ProtoBook, plain bool) (_ *host, err error) {
+func newHost(identity seeded.Key, medium topology.Medium, addr ma.Multiaddr, b *books, plain bool) (_ *host, err error) {
 	var seed [ed25519.SeedSize]byte
 	_, _ = identity.Bytes().Read(seed[:]) // never fails
 	key, err := crypto.UnmarshalEd25519PrivateKey(ed25519.NewKeyFromSeed(seed[:]))
@@ -76,27 +75,26 @@ func newHost(identity seeded.Key, medium topology.Medium, addr ma.Multiaddr, pro
 			return nil, err
 		}
 	}
-	store := newStore(protocols)
+	store := newStore(b)
 	bus := eventbus.NewBus()
 	net, err := swarm.NewSwarm(id, store, bus, swarm.WithResourceManager(unlimited), swarm.WithDialRanker(swarm.NoDelayDialRanker),
 		swarm.WithDialTimeout(forever), swarm.WithDialTimeoutLocal(forever))
 	if err != nil {
-		return nil, errors.Join(err, store.Close())
+		return nil, err
 	}
 	h := &host{}
 	err = errors.Join(store.AddPrivKey(id, key), net.AddTransport(topology.NewTransport(medium, addr, up, &h.meter)))
 	if err == nil {
 		if h.BlankHost = blankhost.NewBlankHost(net, blankhost.WithEventBus(bus)); h.BlankHost != nil {
-			store.AddAddr(id, addr, peerstore.PermanentAddrTTL)
 			return h, nil
 		}
 		err = errors.New("libp2p could not make a host")
 	}
-	return nil, errors.Join(err, net.Close(), store.Close())
+	return nil, errors.Join(err, net.Close())
 }
 
-// close ends the host's connections and goroutines. Neither part can fail.
+// close ends the host's connections and goroutines. That cannot fail.
 func (h *host) close() {
 	_ = h.Close()
-	_ = h.Peerstore().Close()
+	h.Peerstore().ClearAddrs(h.ID())
 }

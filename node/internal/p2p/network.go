@@ -42,7 +42,7 @@ type Network struct {
 	addresses   []peer.AddrInfo
 	part        []bool
 	servers     []*host // nil outside the part
-	evProtocols peerstore.ProtoBook
+	evBooks     *books
 	recent      *lru.Cache[registration, scheme.EV]
 
 	identities, cards, evSessions, aggregatorSessions seeded.Key
@@ -61,7 +61,7 @@ type Network struct {
 // New sets up the scheme's authority and registers the aggregators.
 func New(c Config) (*Network, error) {
 	n := &Network{
-		medium: c.Medium, protocol: c.Protocol, part: c.Part, evProtocols: newProtoBook(), open: map[io.Closer]struct{}{},
+		medium: c.Medium, protocol: c.Protocol, part: c.Part, open: map[io.Closer]struct{}{},
 		identities: seeded.New(c.Seed, "identity"), cards: seeded.New(c.Seed, "registration"),
 		evSessions: seeded.New(c.Seed, "EV session"), aggregatorSessions: seeded.New(c.Seed, "aggregator session"),
 	}
@@ -79,6 +79,7 @@ func New(c Config) (*Network, error) {
 		n.credentials = append(n.credentials, a)
 	}
 	n.ctx, n.cancel = context.WithCancelCause(context.Background())
+	n.evBooks = n.newBooks()
 	return n, nil
 }
 
@@ -113,6 +114,7 @@ func (n *Network) Reach(address string) error {
 	aggregator, err := peer.AddrInfoFromString(address)
 	if err == nil {
 		n.addresses = []peer.AddrInfo{*aggregator}
+		n.evBooks.AddAddrs(aggregator.ID, aggregator.Addrs, peerstore.PermanentAddrTTL)
 	}
 	return err
 }

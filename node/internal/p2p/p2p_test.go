@@ -97,7 +97,7 @@ func TestAMisbehavingAggregatorBreaksOneConnection(t *testing.T) {
 func TestAMisbehavingEVHarmsNobodyElse(t *testing.T) {
 	for name, misbehave := range misbehaviours {
 		onNetwork(t, serve, func(n *Network) {
-			h, err := newHost(1, n.medium, n.medium.Address(99), newProtoBook(), false)
+			h, err := newHost(1, n.medium, n.medium.Address(99), n.newBooks(), false)
 			if err != nil {
 				t.Fatal(err)
 			}

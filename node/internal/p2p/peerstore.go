@@ -1,6 +1,7 @@
 package p2p
 
 import (
+	"context"
 	"io"
 
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -9,14 +10,18 @@ import (
 	"github.com/libp2p/go-libp2p/p2p/host/peerstore/pstoremem"
 )
 
-// A store is libp2p's in-memory peerstore, but with the book of peers' protocols
-// passed in. That book takes 22 kB even when empty, as an EV's always is, so
-// all the EVs share one.
+// A store is libp2p's in-memory peerstore, with two of its books passed in.
 type store struct {
-	addrBook
+	*books
 	peerstore.KeyBook
 	peerstore.PeerMetadata
 	peerstore.Metrics
+}
+
+// books are the costly parts of a peerstore: that of protocols takes 22 kB even when
+// empty, and that of addresses a goroutine. All of a run's EVs share one pair.
+type books struct {
+	addrBook
 	peerstore.ProtoBook
 }
 
@@ -26,15 +31,20 @@ type addrBook interface {
 	io.Closer
 }
 
-func newStore(protocols peerstore.ProtoBook) *store {
-	return &store{pstoremem.NewAddrBook(), pstoremem.NewKeyBook(), pstoremem.NewPeerMetadata(), basicstore.NewMetrics(), protocols}
+func newStore(b *books) *store {
+	return &store{b, pstoremem.NewKeyBook(), pstoremem.NewPeerMetadata(), basicstore.NewMetrics()}
 }
 
-// newProtoBook can fail only for an option, and gives none.
-func newProtoBook() peerstore.ProtoBook {
-	book, _ := pstoremem.NewProtoBook()
-	return book
+// newBooks returns books that last until the network closes.
+func (n *Network) newBooks() *books {
+	protocols, _ := pstoremem.NewProtoBook() // it can fail only for an option
+	b := &books{pstoremem.NewAddrBook(), protocols}
+	context.AfterFunc(n.ctx, func() { _ = b.addrBook.Close() })
+	return b
 }
+
+// Close leaves the books open, since other hosts may use them.
+func (s *store) Close() error { return nil }
 
 func (s *store) Peers() peer.IDSlice { return s.PeersWithKeys() }
 
