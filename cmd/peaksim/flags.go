@@ -80,13 +80,3 @@ func (f *workloadFlags) load(cmd *cobra.Command, name string) (*workloads.Worklo
 	w, err := unlessInterrupted(cmd.Context(), func() (*workloads.Workload, error) { return workloads.Load(name, sets...) })
 	return w, engine, err
 }
-
-// check is load, and makes sure that the engine can play the workload.
-func (f *workloadFlags) check(cmd *cobra.Command, name string) (*workloads.Workload, sim.Engine, error) {
-	w, engine, err := f.load(cmd, name)
-	if err != nil {
-		return nil, "", err
-	}
-	_, err = unlessInterrupted(cmd.Context(), func() (struct{}, error) { return struct{}{}, sim.Check(cmd.Context(), w, engine) })
-	return w, engine, err
-}

@@ -38,11 +38,7 @@ WORKLOAD is a preset's name, or a YAML or JSON file. The exit status is 3 if an 
 	cmd.Flags().StringVar(&url, "target", "", "with --engine live, send real load to the server at this `URL`: a test system of your own")
 	access.register(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		load := input.check
-		if cmd.Flags().Changed("target") {
-			load = input.load
-		}
-		w, engine, err := load(cmd, args[0])
+		w, engine, err := input.load(cmd, args[0])
 		if err != nil {
 			return err
 		}

@@ -24,8 +24,12 @@ func newValidate() *cobra.Command {
 	input.register(cmd, sim.Model) // it takes every workload; --engine checks another's limits
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the workload with its defaults filled in")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		w, _, err := input.check(cmd, args[0])
+		w, engine, err := input.load(cmd, args[0])
 		if err != nil {
+			return err
+		}
+		check := func() (struct{}, error) { return struct{}{}, sim.Check(cmd.Context(), w, engine) }
+		if _, err := unlessInterrupted(cmd.Context(), check); err != nil {
 			return err
 		}
 		warn(cmd, w.Warnings()...)

@@ -79,19 +79,28 @@ func bottleneckSentence(r *record.Run, s record.Setting) string {
 
 func outageName(o record.Recovery) string { return strings.ReplaceAll(o.Kind, "-", " ") }
 
+// client names what comes back after an outage: a charger, if connections are held.
+func client(r *record.Run) string {
+	if slices.ContainsFunc(r.Seconds, func(s record.Second) bool { return s.Online > 0 }) {
+		return "charger"
+	}
+	return "EV"
+}
+
 func recoverySentences(r *record.Run, s record.Setting) (sentences []string) {
 	const mostNamed = 6
+	who := client(r)
 	for _, o := range r.Recovery[:min(len(r.Recovery), mostNamed)] {
 		after := fmt.Sprintf("After the %s that ended at %s, ", outageName(o), s.Moment(int(o.EndS)))
 		switch {
 		case o.Struck == 0:
-			after += "no EV had to come back."
+			after += "no " + who + " had to come back."
 		case o.P99S == nil:
-			after += fmt.Sprintf("%s of %s never came back.", Count(o.Struck-o.Back), Plural(o.Struck, "EV"))
+			after += fmt.Sprintf("%s of %s never came back.", Count(o.Struck-o.Back), Plural(o.Struck, who))
 		case o.AllS == nil:
-			after += fmt.Sprintf("99%% of %s were back in %s; %s never came back.", Plural(o.Struck, "EV"), Seconds(o.P99S), Count(o.Struck-o.Back))
+			after += fmt.Sprintf("99%% of %s were back in %s; %s never came back.", Plural(o.Struck, who), Seconds(o.P99S), Count(o.Struck-o.Back))
 		default:
-			after += fmt.Sprintf("99%% of %s were back in %s, and all in %s.", Plural(o.Struck, "EV"), Seconds(o.P99S), Seconds(o.AllS))
+			after += fmt.Sprintf("99%% of %s were back in %s, and all in %s.", Plural(o.Struck, who), Seconds(o.P99S), Seconds(o.AllS))
 		}
 		sentences = append(sentences, after)
 	}
@@ -281,7 +290,7 @@ func Headline(s *record.Summary) (string, int) {
 	case those(func(r record.Run) bool {
 		return slices.ContainsFunc(r.Recovery, func(o record.Recovery) bool { return o.AllS == nil })
 	}) != "":
-		return "No request failed" + soFar + ", but not every EV came back after an outage.", -1
+		return "No request failed" + soFar + ", but not every " + client(&s.Runs[0]) + " came back after an outage.", -1
 	case those(func(r record.Run) bool {
 		return slices.ContainsFunc(r.Messages, func(m record.Message) bool { return m.Lost > 0 })
 	}) != "":

@@ -76,7 +76,7 @@ func (s runSet) recoverySection(number int, outage record.Recovery) page.Section
 	}
 	name := fmt.Sprintf("the %s that ended at %s", strings.ReplaceAll(outage.Kind, "-", " "), s.Moment(int(outage.EndS)))
 	section := page.Section{
-		Title: "Recovery from " + name, Text: "The time from its end until a share of the EVs that it struck were back, with any start delay.",
+		Title: "Recovery from " + name, Text: "The time from its end until a share of those that it struck were back, with any start delay.",
 		Figures: []page.Figure{{Name: fmt.Sprint("recovery-", number), Description: "recovery from " + name, Chart: barChart(s.schemes, shareAxis([]chart.Quantity{
 			back("Half back", func(o record.Recovery) *float64 { return o.P50S }),
 			back("99% back", func(o record.Recovery) *float64 { return o.P99S }),

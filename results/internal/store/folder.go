@@ -38,14 +38,13 @@ var ErrOccupied = errors.New("already holds results")
 type Folder struct {
 	path      string
 	overwrite bool
-	created   bool
+	created   []string // folders, the innermost first
 }
 
 // Claim creates the folder at path if need be, and checks that results can be
 // written there. Unless overwrite is set, it must hold none.
 func Claim(path string, overwrite bool) (*Folder, error) {
-	_, err := os.Stat(path)
-	f := &Folder{path: path, overwrite: overwrite, created: errors.Is(err, fs.ErrNotExist)}
+	f := &Folder{path: path, overwrite: overwrite, created: missingFolders(path)}
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot create the results folder: %w", err)
 	}
@@ -62,6 +61,7 @@ func Claim(path string, overwrite bool) (*Folder, error) {
 
 // ClaimNew claims a new folder in parent, called name or name-2, name-3...
 func ClaimNew(parent, name string) (*Folder, error) {
+	created := missingFolders(parent)
 	if err := os.MkdirAll(parent, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot create the results folder: %w", err)
 	}
@@ -72,10 +72,21 @@ func ClaimNew(parent, name string) (*Folder, error) {
 		}
 		f, err := Claim(path, false)
 		if err == nil {
-			f.created = true
+			f.created = append([]string{path}, created...)
 		}
 		return f, err
 	}
+}
+
+// missingFolders lists those of a path that do not exist, the innermost first.
+func missingFolders(path string) (missing []string) {
+	for path = filepath.Clean(path); path != filepath.Dir(path); path = filepath.Dir(path) {
+		if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		missing = append(missing, path)
+	}
+	return missing
 }
 
 // Slug makes a safe file name of a workload's name.
@@ -93,8 +104,8 @@ func (f *Folder) Path() string { return f.path }
 
 // Release removes the folder if it was made for results that never came.
 func (f *Folder) Release() {
-	if f.created {
-		_ = os.Remove(f.path) // fails, as it should, unless the folder is empty
+	for _, path := range f.created {
+		_ = os.Remove(path) // fails, as it should, unless the folder is empty
 	}
 }
 

@@ -70,7 +70,7 @@ func Ops() []scheme.Op {
 // They have no X25519 in FIPS 140-only mode, and no AES-GCM with a chosen nonce.
 func Allowed(op scheme.Op) error {
 	if fips140.Enforced() && (op == scheme.X25519 || op == scheme.Cipher) {
-		return fmt.Errorf("FIPS 140-only mode forbids the operation %s; use --engine model, or run with GODEBUG=fips140=on", op)
+		return fmt.Errorf("FIPS 140-only mode forbids the operation %s; use --engine model, or run with GODEBUG=fips140=off", op)
 	}
 	return nil
 }
