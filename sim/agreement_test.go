@@ -152,6 +152,7 @@ func randomWorkload(rng *rand.Rand, evs int) (sets []string) {
 
 // A key that no random workload changes would go unchecked.
 func TestTheRandomWorkloadsUseEveryKey(t *testing.T) {
+	t.Parallel()
 	values := map[string]map[string]bool{}
 	index := regexp.MustCompile(`\.\d+`)
 	for i := range uint64(300) {

@@ -32,6 +32,7 @@ func instantRun(t *testing.T, sets ...string) results.Run {
 // a second, the first holds a request for 1/(125 − 80) s. In the second, with an
 // offered load of 2.4, Erlang C is 0.647191, so the wait is that over 100 − 80 a second.
 func TestACoreAndThenAPoolMatchJackson(t *testing.T) {
+	t.Parallel()
 	r := instantRun(t, "duration=2h", "arrivals=[{kind: poisson, rate: 80}]", "synthetic={mean: 8ms}",
 		"services=[{name: db, pool: 3, time: 30ms}]", "aggregator.connect.calls=db")
 	db, poolWait := r.Services[0], 647.191/20
@@ -44,6 +45,7 @@ func TestACoreAndThenAPoolMatchJackson(t *testing.T) {
 }
 
 func TestABacklogDrainsAtThePoolsRate(t *testing.T) {
+	t.Parallel()
 	r := instantRun(t, "arrivals=[{kind: burst, count: 4000}]", "topology.aggregators=3",
 		"services=[{name: db, pool: 20, time: 15ms, distribution: constant}]", "aggregator.authorize.calls=db")
 	within(t, "the slowest", r.LatencyMs.Max, 4000*15/20, 1e-5)
@@ -53,6 +55,7 @@ func TestABacklogDrainsAtThePoolsRate(t *testing.T) {
 }
 
 func TestAJobTakesItsStagesInTurn(t *testing.T) {
+	t.Parallel()
 	r := instantRun(t, "arrivals=[{kind: burst, count: 1}]", "services=[{name: db, pool: 1, time: 15ms, distribution: constant}]",
 		"aggregator={connect: {cpu: 700us, calls: [db]}, authorize: {cpu: 4ms, calls: [db, db]}}")
 	within(t, "latency", r.LatencyMs.Max, 0.001+0.7+15+4+30, 1e-9)
@@ -61,6 +64,7 @@ func TestAJobTakesItsStagesInTurn(t *testing.T) {
 
 // Ten calls of a second come to one place.
 func TestAServiceTimesOutAndRefuses(t *testing.T) {
+	t.Parallel()
 	for limit, served := range map[string]int64{"timeout: 2500ms": 3, "queue_limit: 4": 5} {
 		r := instantRun(t, "arrivals=[{kind: burst, count: 10}]", "aggregator.connect.calls=db", "services=[{name: db, pool: 1, time: 1s, distribution: constant, "+limit+"}]")
 		if r.Succeeded != served || r.Attempts.Rejected != 10-served || r.Services[0].Failed != 10-served {
@@ -72,6 +76,7 @@ func TestAServiceTimesOutAndRefuses(t *testing.T) {
 // Each round takes one into service and nine into the backlog. The rest come again
 // after 1, 3 and 7 s.
 func TestDroppedDialsAreSentAgainAsTCPDoes(t *testing.T) {
+	t.Parallel()
 	r := instantRun(t, "arrivals=[{kind: burst, count: 35}]", "synthetic.mean=10ms", "aggregator.listen_backlog=9")
 	within(t, "the slowest", r.LatencyMs.Max, 7050, 1e-9)
 	if r.Connections.Dropped != 25+15+5 || r.Attempts.Total != 35 || r.Seconds[3].Succeeded != 10 || r.Bottleneck != "listen_backlog" {
@@ -81,11 +86,13 @@ func TestDroppedDialsAreSentAgainAsTCPDoes(t *testing.T) {
 
 // One core takes one dial at each of Linux 6.5's times: 0, 1, 2, 3, 4, 5, 7 and 11 s.
 func TestNewerKernelsSendDroppedDialsAgainSooner(t *testing.T) {
+	t.Parallel()
 	r := instantRun(t, "arrivals=[{kind: burst, count: 8}]", "aggregator={listen_backlog: 0, connect: {cpu: 100ms}}", "topology.syn_linear_timeouts=4")
 	within(t, "the slowest", r.LatencyMs.Max, 11_100, 1e-5)
 }
 
 func TestOnlySoManyConnectionsAreHeld(t *testing.T) {
+	t.Parallel()
 	for connection, arrivals := range map[string]string{"while-plugged-in": "arrivals=[{kind: burst, count: 1000, spread: 10s}]", "always": "fleet.evs=1000"} {
 		r := instantRun(t, arrivals, "client.connection="+connection, "aggregator.max_connections=383")
 		if r.Connections != (results.Connections{Max: 383, Refused: 617}) || r.Failed != 617 || r.Seconds[59].Online != 383 || r.Bottleneck != "max_connections" {
@@ -95,6 +102,7 @@ func TestOnlySoManyConnectionsAreHeld(t *testing.T) {
 }
 
 func TestAHeldConnectionCarriesRequestsWithNoHandshake(t *testing.T) {
+	t.Parallel()
 	sets := []string{
 		"arrivals=[{kind: burst, count: 10, spread: 9s}, {kind: timer, at: '18:00:20'}]", "fleet.stay={median: 30s, sigma: 0}", "topology.latency=5ms",
 		"aggregator={cores: 10, connect: {cpu: 1s}, authorize: {cpu: 4ms}}", "messages=[{name: in, when: plug-in}, {name: out, when: unplug}, {name: hello, when: connect}]",
@@ -112,6 +120,7 @@ func TestAHeldConnectionCarriesRequestsWithNoHandshake(t *testing.T) {
 }
 
 func TestAlignedMessagesComeTogetherAndOthersDoNot(t *testing.T) {
+	t.Parallel()
 	r := instantRun(t, "start=18:10", "duration=30m", "fleet={evs: 900, radio: wifi}", "client.connection=always",
 		"messages=[{name: meter, every: 15m, aligned: true, bytes: 1000, reply_bytes: 0}, {name: heartbeat, every: 5m, bytes: 0, reply_bytes: 0}]")
 	if r.Messages[0].Answered != 1800 || r.Messages[1].Answered != 5400 || r.Seconds[300].Messages < 900 || r.Seconds[1200].Messages < 900 || r.Seconds[0].Messages > 15 {
@@ -123,11 +132,13 @@ func TestAlignedMessagesComeTogetherAndOthersDoNot(t *testing.T) {
 // LTE's tail is 11.6 s, so a message every 5 s keeps the radio awake: an hour of that is
 // 3,600 / 11.6 tails, and not one.
 func TestARadioThatNeverSleepsIsCharged(t *testing.T) {
+	t.Parallel()
 	r := instantRun(t, "duration=1h", "fleet={evs: 1, radio: lte}", "client.connection=always", "messages=[{name: m, every: 5s, bytes: 0, reply_bytes: 0}]")
 	within(t, "radio energy", r.EnergyJ.Radio, 12.76*3600/11.6, 0.003)
 }
 
 func TestAPowerCutBootsAChargerAndARestartDoesNot(t *testing.T) {
+	t.Parallel()
 	for kind, boots := range map[string]int64{"power-cut, spread: 0s": 50, "crash": 0} {
 		r := instantRun(t, "fleet.evs=50", "client={connection: always, timeout: 1m, retries: forever, backoff: {kind: fixed, base: 4s}}",
 			"events=[{at: '18:00:10', duration: 10s, kind: "+kind+"}]", "messages=[{name: boot, when: power-up, cpu: 20ms}, {name: status, when: connect}]")
@@ -141,6 +152,7 @@ func TestAPowerCutBootsAChargerAndARestartDoesNot(t *testing.T) {
 
 // Ten are admitted at once, and ten more at each return.
 func TestAdmissionControlPutsOffBoots(t *testing.T) {
+	t.Parallel()
 	sets := []string{
 		"fleet.evs=35", "client.connection=always", "events=[{kind: power-cut, at: '18:00:01', duration: 1s, spread: 0s}]", "messages=[{name: boot, when: power-up, cpu: 10ms}]",
 	}
@@ -155,6 +167,7 @@ func TestAdmissionControlPutsOffBoots(t *testing.T) {
 
 // EVerest 2 first waits 1, 2 or 3 s, and ocpp-go 10 to 25.
 func TestWholeSecondsKeepAFleetInStep(t *testing.T) {
+	t.Parallel()
 	r := instantRun(t, "fleet.evs=3000", "events=[{kind: crash, at: '18:00:10', duration: 100ms}]",
 		"client={connection: always, mix: [{like: everest-2, share: 60%}, {like: ocpp-go, share: 40%}]}")
 	for second := 11; second <= 13; second++ {
@@ -167,6 +180,7 @@ func TestWholeSecondsKeepAFleetInStep(t *testing.T) {
 }
 
 func TestAStormThatNeverEndsIsStopped(t *testing.T) {
+	t.Parallel()
 	w, err := workloads.Parse("storm", []byte(instant), "arrivals=[{kind: burst, count: 100}]", "synthetic.mean=2s", "client={timeout: 1s, retries: forever}")
 	if err != nil {
 		t.Fatal(err)
@@ -181,6 +195,7 @@ func TestAStormThatNeverEndsIsStopped(t *testing.T) {
 }
 
 func TestARestartWaitsForThePool(t *testing.T) {
+	t.Parallel()
 	s, err := Run(t.Context(), mustLoad(t, "restart"), Options{Engine: Model})
 	if err != nil {
 		t.Fatal(err)
@@ -192,6 +207,7 @@ func TestARestartWaitsForThePool(t *testing.T) {
 }
 
 func TestAChargerWhoseBootsTimeOutRunsOutOfRetries(t *testing.T) {
+	t.Parallel()
 	r := modelRun(t, "testdata/burst.yaml", "arrivals.0.count=1", "client={connection: while-plugged-in, timeout: 1s, retries: 3}",
 		"aggregator.cores=4", "messages=[{name: boot, when: connect, cpu: 2s}]")
 	if r.Failed != 1 || r.Messages[0].Sent != 1+3 {

@@ -1,6 +1,9 @@
 package sim
 
 import (
+	"context"
+	"time"
+
 	"github.com/peaksim/peaksim/node/hardware"
 	"github.com/peaksim/peaksim/sim/internal/engine"
 )
@@ -9,4 +12,8 @@ import (
 // operations it measures libp2p's own cost, on the live engine.
 //
 // Deprecated: Use [Calibrate].
-func Bench() hardware.Bench { return hardware.Bench{Connection: engine.MeasureConnection} }
+func Bench() hardware.Bench {
+	return hardware.Bench{Connection: func(ctx context.Context, p *hardware.Profile) (time.Duration, error) {
+		return engine.MeasureConnection(ctx, p, 0)
+	}}
+}

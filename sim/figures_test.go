@@ -19,6 +19,7 @@ import (
 func figures(name string) string { return "testdata/figures/" + name + ".yaml" }
 
 func TestRequestsDelayedIntoAPowerCutAreCounted(t *testing.T) {
+	t.Parallel()
 	r := modelRun(t, figures("delay-into-cut"), "client.start_delay=600s")
 	if r.Requests != 3000 || r.Failed != 3000-48 || r.SLO[0].Met || r.SLO[1].Met || r.Recovery[0].Struck != 3000 || r.Recovery[0].P50S != nil {
 		t.Errorf("%+v\n%+v", r.Outcome, r.Recovery)
@@ -26,6 +27,7 @@ func TestRequestsDelayedIntoAPowerCutAreCounted(t *testing.T) {
 }
 
 func TestP99WorsensAsOverloadDeepens(t *testing.T) {
+	t.Parallel()
 	s := sweepOf(t, mustLoad(t, "after-work", "schemes=zhang-128"), SweepOptions{Vary: []string{"fleet.evs=1000,2000,5000"}})
 	last := 0.0
 	for _, r := range s.Rows {
@@ -44,6 +46,7 @@ func TestP99WorsensAsOverloadDeepens(t *testing.T) {
 }
 
 func TestSeedsShareNoReplication(t *testing.T) {
+	t.Parallel()
 	seen := map[uint64]bool{}
 	for seed := range uint64(20) {
 		for r := range 200 {
@@ -56,6 +59,7 @@ func TestSeedsShareNoReplication(t *testing.T) {
 }
 
 func TestFixedWattsUnderVaryingCoresGetAWarning(t *testing.T) {
+	t.Parallel()
 	for key, want := range map[string]bool{"aggregator.cores=1,16": true, "client.retries=1,2": false} {
 		s, err := NewSweep(t.Context(), mustLoad(t, figures("watts-cores")), SweepOptions{Vary: []string{key}})
 		if err != nil || strings.Contains(strings.Join(s.Design.Setting.Warnings, ""), "more cores seem to cost no energy") != want {
@@ -65,6 +69,7 @@ func TestFixedWattsUnderVaryingCoresGetAWarning(t *testing.T) {
 }
 
 func TestTheSpanCoversAllTheWork(t *testing.T) {
+	t.Parallel()
 	r := modelRun(t, figures("cpu-over-100"))
 	if r.CPU.Mean > 1 || r.CPU.Mean < 0.99 || r.SpanS < 7*86400 {
 		t.Errorf("a CPU mean of %v over %v s", r.CPU.Mean, r.SpanS)
@@ -73,6 +78,7 @@ func TestTheSpanCoversAllTheWork(t *testing.T) {
 
 // The burst is 1.7 s of work.
 func TestSaturationDoesNotDependOnABurstsPhase(t *testing.T) {
+	t.Parallel()
 	for _, at := range []string{"00", "00.1", "00.35", "00.6", "00.85"} {
 		r := modelRun(t, figures("aligned-second"), "arrivals.0.at='16:00:"+at+"'")
 		if r.CPU.Peak != 1 || r.CPU.SaturatedS != 1 || r.SLO[0].Met || r.SLO[1].Met {
@@ -83,6 +89,7 @@ func TestSaturationDoesNotDependOnABurstsPhase(t *testing.T) {
 }
 
 func TestClockTimesFollowAClockChange(t *testing.T) {
+	t.Parallel()
 	s, err := Run(t.Context(), mustLoad(t, figures("clock-change")), Options{Engine: Model})
 	var folder *results.Folder
 	if err == nil {
@@ -105,6 +112,7 @@ func TestClockTimesFollowAClockChange(t *testing.T) {
 }
 
 func TestDroppingExpiredJobsDoesNotStopReplays(t *testing.T) {
+	t.Parallel()
 	r := modelRun(t, figures("replay-drop"))
 	if r.Replays != 10_144 || r.CPU.BusyS < 101.44 {
 		t.Errorf("%d replays cost %v s", r.Replays, r.CPU.BusyS)
@@ -112,18 +120,21 @@ func TestDroppingExpiredJobsDoesNotStopReplays(t *testing.T) {
 }
 
 func TestReplaysAreNoRedirectedEVs(t *testing.T) {
+	t.Parallel()
 	if r := modelRun(t, figures("replay-gossip")); r.Gossip.Redirects != 0 || r.Gossip.Beacons == 0 {
 		t.Errorf("%+v", r.Gossip)
 	}
 }
 
 func TestAReplyAtTheDeadlineIsInTime(t *testing.T) {
+	t.Parallel()
 	if r := modelRun(t, figures("engines-tie")); r.Succeeded != 50 || r.Attempts.Total != 50 {
 		t.Errorf("%+v", r.Outcome)
 	}
 }
 
 func TestEndlessRetriesAreTooManyForRealHosts(t *testing.T) {
+	t.Parallel()
 	if err := Check(t.Context(), mustLoad(t, figures("endless-retries")), Libp2p); err == nil || !strings.Contains(err.Error(), "--engine model") {
 		t.Errorf("error %v", err)
 	}

@@ -9,13 +9,14 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/peaksim/peaksim/internal/memory"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/sim/internal/engine"
 	"github.com/peaksim/peaksim/sim/internal/search"
 	"github.com/peaksim/peaksim/workloads"
-	"golang.org/x/sync/errgroup"
 )
 
 // PlanOptions say what to search for.

@@ -37,6 +37,7 @@ func wantAnswer(t *testing.T, p results.Plan, value, failing int64) {
 
 // By Erlang C, p99 of the time in the system is 69 ms on four cores and 49 ms on five.
 func TestPlanAgreesWithErlangC(t *testing.T) {
+	t.Parallel()
 	wantAnswer(t, mustPlan(t, PlanOptions{Vary: "aggregator.cores", Max: 8, Replications: 3}, "testdata/mm4.yaml", "duration=5m", "slo=[p99 < 60ms]"), 5, 4)
 }
 
@@ -46,6 +47,7 @@ var constant = []string{
 }
 
 func TestPlanFindsTheLargestFleetAndConfirmsIt(t *testing.T) {
+	t.Parallel()
 	p := mustPlan(t, PlanOptions{Vary: "fleet.evs"}, "testdata/burst.yaml", append(constant, "slo=[max < 735ms]")...)
 	wantAnswer(t, p, 73, 74)
 	if !p.Confirmation.Held || p.Run.Requests != 73 {
@@ -54,6 +56,7 @@ func TestPlanFindsTheLargestFleetAndConfirmsIt(t *testing.T) {
 }
 
 func TestPlanFindsTheShortestDelay(t *testing.T) {
+	t.Parallel()
 	// 2,000 EVs are 20 s of work, so spread over d the last waits about 20 s − d.
 	p := mustPlan(t, PlanOptions{Vary: "client.start_delay", SkipConfirm: true}, "testdata/burst.yaml",
 		append(constant, "fleet.evs=2000", "slo=[max < 10.5s]")...)
@@ -61,6 +64,7 @@ func TestPlanFindsTheShortestDelay(t *testing.T) {
 }
 
 func TestPlanKeepsToWhatTheWorkloadAllows(t *testing.T) {
+	t.Parallel()
 	p := mustPlan(t, PlanOptions{Vary: "topology.aggregators", SkipConfirm: true}, "testdata/burst.yaml",
 		append(constant, "topology={aggregators: 9, regions: 3}", "slo=[max < 1m]")...)
 	if p.Finding != results.AtLimit || *p.Value != 3 {
@@ -73,6 +77,7 @@ func TestPlanKeepsToWhatTheWorkloadAllows(t *testing.T) {
 }
 
 func TestPlanSaysWhenNothingWouldHelp(t *testing.T) {
+	t.Parallel()
 	p := mustPlan(t, PlanOptions{Vary: "aggregator.cores"}, "testdata/burst.yaml", "topology.latency=100ms", "slo=[p99 < 500ms]")
 	if p.Finding != results.Hopeless || p.Value != nil || p.Floor.LinkMs != 900 || p.Floor.EVMs != 1.915 {
 		t.Errorf("%s, %+v", p.Finding, p.Floor)
@@ -80,6 +85,7 @@ func TestPlanSaysWhenNothingWouldHelp(t *testing.T) {
 }
 
 func TestAnInterruptedPlanIsPartial(t *testing.T) {
+	t.Parallel()
 	p, err := NewPlanner(t.Context(), mustLoad(t, "testdata/mm4.yaml", "slo=[p99 < 60ms]"), PlanOptions{Vary: "aggregator.cores"})
 	if err != nil {
 		t.Fatal(err)
@@ -93,6 +99,7 @@ func TestAnInterruptedPlanIsPartial(t *testing.T) {
 }
 
 func TestPlansThatMakeNoSenseAreRefused(t *testing.T) {
+	t.Parallel()
 	for want, c := range map[string]struct{ vary, set string }{
 		"aggregator.cores":     {"aggregator.core", "seed=1"},
 		"needs an SLO":         {"aggregator.cores", "slo=[]"},

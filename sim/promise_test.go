@@ -6,10 +6,11 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/sim/internal/engine"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
-	"golang.org/x/sync/errgroup"
 )
 
 // Each test here holds a plan to what it promises.

@@ -231,7 +231,7 @@ func Calibrate(ctx context.Context, b hardware.Bench) (*hardware.Profile, error)
 	if err != nil {
 		return nil, err
 	}
-	d, err := engine.MeasureConnection(ctx, p)
+	d, err := engine.MeasureConnection(ctx, p, b.Length)
 	if err != nil {
 		return nil, fmt.Errorf("measuring %s: %w", hardware.Connection, err)
 	}

@@ -16,6 +16,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/peaksim/peaksim/results"
+	"github.com/peaksim/peaksim/sim/internal/engine"
 	"github.com/peaksim/peaksim/sim/internal/search"
 	"github.com/peaksim/peaksim/workloads"
 )
@@ -137,15 +138,19 @@ func TestFaultsOfTheWorkloadNameTheirKey(t *testing.T) {
 }
 
 func TestIndependentAggregatorsGiveTheSameOnAnyNumberOfCores(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	t.Parallel()
 	for i := range uint64(150) {
 		sets := append(randomWorkload(rand.New(rand.NewPCG(3, i)), 100), "topology.aggregators=6", "topology.regions=3", "topology.shares=null")
-		w := mustLoad(t, "smoke", sets...)
-		runtime.GOMAXPROCS(1)
-		one := mustRun(t, Model, w)
-		runtime.GOMAXPROCS(4)
-		four := mustRun(t, Model, w)
-		if differs := search.Difference(&one[0], &four[0]); differs != "" || !slices.Equal(one[0].Seconds, four[0].Seconds) || !reflect.DeepEqual(one[0].Aggregators, four[0].Aggregators) {
+		s, err := engine.Prepare(t.Context(), mustLoad(t, "smoke", sets...), string(Model), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		one, errOne := engine.Play(t.Context(), s, 0, engine.Options{Seed: s.Seed, Cores: 1})
+		four, errFour := engine.Play(t.Context(), s, 0, engine.Options{Seed: s.Seed, Cores: 4})
+		if err := errors.Join(errOne, errFour); err != nil {
+			t.Fatal(err)
+		}
+		if differs := search.Difference(one, four); differs != "" || !slices.Equal(one.Seconds, four.Seconds) || !reflect.DeepEqual(one.Aggregators, four.Aggregators) {
 			t.Fatalf("%q: %s", sets, differs)
 		}
 	}

@@ -23,6 +23,7 @@ func sumOver(seconds []results.Second, from, to int, of func(results.Second) uin
 func attempts(s results.Second) uint32 { return s.Attempts }
 
 func TestChargersDialThroughoutAHangAndReturnByTheirBackoff(t *testing.T) {
+	t.Parallel()
 	r := situation(t, "server-hangs")
 	// A ping every 54 s and 6 s for its pong: all have noticed within a minute.
 	if noticed := sumOver(r.Seconds, 600, 661, func(s results.Second) uint32 { return s.Requests }); noticed != 2000 || r.Succeeded != 2000 {
@@ -44,6 +45,7 @@ func TestChargersDialThroughoutAHangAndReturnByTheirBackoff(t *testing.T) {
 }
 
 func TestChargersThatDoNotRetryStayOffline(t *testing.T) {
+	t.Parallel()
 	r := situation(t, "boot-while-down")
 	if r.Failed != 100 || r.Attempts.Total != 100 || r.Seconds[1799].Online != 0 || r.Recovery[0].P50S != nil || r.Recovery[1].Struck != 100 || r.Recovery[1].Back != 0 {
 		t.Errorf("%+v\n%+v", r.Outcome, r.Recovery)
@@ -54,6 +56,7 @@ func TestChargersThatDoNotRetryStayOffline(t *testing.T) {
 }
 
 func TestKeptMessagesFollowAnOutage(t *testing.T) {
+	t.Parallel()
 	r := situation(t, "offline-buffer")
 	if m := r.Messages[0]; m.Sent != 30_000 || m.Answered != 30_000 || m.LatencyMs.P99 < 1_700_000 {
 		t.Errorf("%+v", m)
@@ -67,6 +70,7 @@ func TestKeptMessagesFollowAnOutage(t *testing.T) {
 }
 
 func TestARepeatingTimerIsTheSameAsOneByHand(t *testing.T) {
+	t.Parallel()
 	r := situation(t, "all-together")
 	within(t, "failed", float64(r.Failed)/float64(r.Requests), 0.57, 0.02)
 	if byHand := situation(t, "all-together-by-hand"); asJSON(t, []results.Run{r}) != asJSON(t, []results.Run{byHand}) {
@@ -75,6 +79,7 @@ func TestARepeatingTimerIsTheSameAsOneByHand(t *testing.T) {
 }
 
 func TestASlowVehicleNeedsAPatientAggregator(t *testing.T) {
+	t.Parallel()
 	if r := situation(t, "slow-vehicle"); r.Failed != 1 || r.Attempts.Broken != 1 {
 		t.Errorf("after 5 s: %+v", r.Outcome)
 	}
@@ -84,6 +89,7 @@ func TestASlowVehicleNeedsAPatientAggregator(t *testing.T) {
 }
 
 func TestRetriesKeepAFullPoolFull(t *testing.T) {
+	t.Parallel()
 	r := situation(t, "full-pool")
 	if r.Bottleneck != "db" || r.CPU.Mean > 0.01 || r.Services[0].Seconds[1199].QueueMax < 10_000 || r.Failed < r.Requests/2 {
 		t.Errorf("the bottleneck is %s, at the end %+v: %+v", r.Bottleneck, r.Services[0].Seconds[1199], r.Outcome)

@@ -78,6 +78,7 @@ func pick(rng *rand.Rand, choices ...string) string { return choices[rng.IntN(le
 // With instant links, the time that requests spend in the system is the area
 // under the queue plus the busy time. The two sides are tallied apart.
 func TestLittlesLaw(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(5, 6))
 	for i := range 40 {
 		sets := []string{
@@ -95,6 +96,7 @@ func TestLittlesLaw(t *testing.T) {
 
 // Every run also checks itself against the nodes' own counts, and against Little's law.
 func TestRequestsAreConserved(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(7, 8))
 	for range 300 {
 		sets := randomWorkload(rng, 1+rng.IntN(100))

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // A field is a struct field that a key decodes into.
@@ -16,8 +17,16 @@ type field struct {
 	omitEmpty bool
 }
 
-// fieldsOf lists a struct's keys, with those of embedded structs in place.
+// knownFields keeps what fieldsOf has found, since a plan reads its workload again
+// for every evening.
+var knownFields sync.Map // reflect.Type → []field
+
+// fieldsOf lists a struct's keys, with those of embedded structs in place. The caller
+// must not change the list.
 func fieldsOf(t reflect.Type) []field {
+	if fields, ok := knownFields.Load(t); ok {
+		return fields.([]field)
+	}
 	var fields []field
 	for _, f := range reflect.VisibleFields(t) {
 		key, options, _ := strings.Cut(f.Tag.Get("json"), ",")
@@ -25,6 +34,7 @@ func fieldsOf(t reflect.Type) []field {
 			fields = append(fields, field{f, key, options == "omitempty"})
 		}
 	}
+	knownFields.Store(t, fields)
 	return fields
 }
 

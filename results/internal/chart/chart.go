@@ -10,6 +10,8 @@ import (
 	"strings"
 	"unicode"
 
+	lru "github.com/hashicorp/golang-lru/v2"
+
 	xfont "golang.org/x/image/font"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -98,8 +100,28 @@ var (
 func lettering(c color.Color) text.Style {
 	return text.Style{
 		Color: c, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: 12},
-		YAlign: draw.YCenter, Handler: plot.DefaultTextHandler,
+		YAlign: draw.YCenter, Handler: measuredOnce{plot.DefaultTextHandler},
 	}
+}
+
+// measuredOnce remembers the size of each label. The library asks for it dozens of
+// times, which would be half the time that a report takes.
+type measuredOnce struct{ text.Handler }
+
+type labelKey struct {
+	label string
+	font  font.Font
+}
+
+var labelSizes, _ = lru.New[labelKey, [3]vg.Length](4096) // fails only for a size below 1
+
+func (h measuredOnce) Box(label string, f font.Font) (width, height, depth vg.Length) {
+	size, known := labelSizes.Get(labelKey{label, f})
+	if !known {
+		size[0], size[1], size[2] = h.Handler.Box(label, f)
+		labelSizes.Add(labelKey{label, f}, size)
+	}
+	return size[0], size[1], size[2]
 }
 
 func bold(c color.Color) text.Style {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,7 +31,7 @@ func calibrateHost(ctx context.Context, w *workloads.Workload) error {
 	if _, has := p.Timing(hardware.Connection); has {
 		return nil
 	}
-	d, err := MeasureConnection(ctx, p)
+	d, err := MeasureConnection(ctx, p, 0)
 	if err != nil {
 		return fmt.Errorf("measuring %s: %w", hardware.Connection, err)
 	}
@@ -40,8 +41,9 @@ func calibrateHost(ctx context.Context, w *workloads.Workload) error {
 // MeasureConnection returns the aggregator's CPU time for a live handshake of
 // three messages, less its little cryptography. A process that is mostly asleep
 // pays more for each, so a short run first finds the rate at which the longer
-// one keeps it a third busy.
-func MeasureConnection(ctx context.Context, p *hardware.Profile) (time.Duration, error) {
+// one keeps it a third busy. Their lengths follow that of the bench, if it has one.
+func MeasureConnection(ctx context.Context, p *hardware.Profile, length time.Duration) (time.Duration, error) {
+	length = min(max(cmp.Or(length, 4*time.Second), time.Second), time.Minute)
 	light := costmodel.Abbasinezhad()
 	cryptography, err := p.Cost(light, hardware.Aggregator)
 	if err != nil {
@@ -53,7 +55,7 @@ func MeasureConnection(ctx context.Context, p *hardware.Profile) (time.Duration,
 	}
 	w.Schemes = []string{light.Info().Name}
 	var cost time.Duration
-	for _, length := range []workloads.Duration{500e6, 2500e6} {
+	for _, length := range []workloads.Duration{workloads.Duration(length / 8), workloads.Duration(length * 5 / 8)} {
 		w.Duration, w.Live.Duration, w.Arrivals[0].Duration = length, length, length
 		s, err := scenario.Resolve(w, scenario.Live, nil)
 		if err != nil {

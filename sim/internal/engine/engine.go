@@ -8,12 +8,13 @@ import (
 	"fmt"
 	"sync/atomic"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/peaksim/peaksim/internal/yamlfile"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
 	"github.com/peaksim/peaksim/workloads"
-	"golang.org/x/sync/errgroup"
 )
 
 type engine struct {

@@ -5,10 +5,11 @@ import (
 	"runtime"
 	"sync/atomic"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/peaksim/peaksim/internal/seeded"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
-	"golang.org/x/sync/semaphore"
 )
 
 // A Pool plays runs for plans and sweeps, as many at a time as there are cores.

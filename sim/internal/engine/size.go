@@ -7,6 +7,8 @@ import (
 	"runtime"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/peaksim/peaksim/internal/bubble"
 	"github.com/peaksim/peaksim/internal/cputime"
 	"github.com/peaksim/peaksim/internal/memory"
@@ -14,7 +16,6 @@ import (
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/scheme/costmodel"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
-	"golang.org/x/sync/errgroup"
 )
 
 // This file refuses, before it starts, a run that is too large for its engine. The

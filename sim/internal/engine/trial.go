@@ -4,12 +4,13 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/node"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
 	"github.com/peaksim/peaksim/workloads"
-	"gonum.org/v1/gonum/floats"
 )
 
 // A trial is one scheme meeting one seed's arrivals, at some or all of the
