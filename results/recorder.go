@@ -1,6 +1,9 @@
 package results
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // A Recorder gathers one run's events. Those of one aggregator must come in
 // order of time.
@@ -31,7 +34,8 @@ type aggregatorRecord struct {
 // NewRecorder returns a recorder for a workload of the given duration.
 func NewRecorder(duration time.Duration, machines []Machine) *Recorder {
 	r := &Recorder{duration: duration, latency: histogram{digits: 3}, wait: histogram{digits: 3}}
-	r.seconds = make([]Second, 0, duration/time.Second+60)
+	room := duration/time.Second + 600 // growing a list by the second would take longer than a quiet evening
+	r.seconds, r.minutes, r.connectionChanges = make([]Second, 0, room), make(minutes, 0, room), make([]int32, 0, room)
 	r.chooseBins(len(machines))
 	for _, m := range machines {
 		t := aggregatorRecord{Aggregator: Aggregator{Machine: m, BinS: r.binS}, latency: &r.latency, wait: &r.wait}
@@ -161,10 +165,11 @@ func (s *Second) add(t Second) {
 	}
 }
 
-// grown returns an item of a list, which it first lengthens if need be.
+// grown returns an item of a list, which it first lengthens if need be. The list must
+// never have been cut shorter.
 func grown[T any](list *[]T, i int) *T {
 	if i >= len(*list) {
-		*list = append(*list, make([]T, i+1-len(*list))...)
+		*list = slices.Grow(*list, i+1-len(*list))[:i+1]
 	}
 	return &(*list)[i]
 }

@@ -9,6 +9,7 @@ import (
 	"os"
 	"reflect"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -21,7 +22,10 @@ import (
 	"github.com/peaksim/peaksim/workloads"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(400) // the tests' heaps are small, and collecting them would take a tenth of the time
+	goleak.VerifyTestMain(m)
+}
 
 func mustLoad(t testing.TB, name string, sets ...string) *workloads.Workload {
 	t.Helper()

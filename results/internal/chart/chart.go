@@ -11,7 +11,6 @@ import (
 	"unicode"
 
 	lru "github.com/hashicorp/golang-lru/v2"
-
 	xfont "golang.org/x/image/font"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"time"
 )
 
 // Runs returns the plans' runs as a summary, for their time series.
@@ -55,7 +56,7 @@ func (s Setting) Local(second int) int {
 // Clock returns the local time of a second of the run.
 func (s Setting) Clock(second int) string {
 	t := s.Local(second)
-	return fmt.Sprintf("%02d:%02d:%02d", t/3600%24, t/60%60, t%60)
+	return time.Unix(int64(t), 0).UTC().Format(time.TimeOnly)
 }
 
 // Moment is Clock with the day, in a run that lasts longer than one.

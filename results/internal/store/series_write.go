@@ -13,7 +13,10 @@ import (
 // textCell keeps a user's text from being run as a formula by a spreadsheet.
 func textCell(s string) string {
 	trimmed := strings.TrimLeft(s, " \t\r\n")
-	if _, err := strconv.ParseFloat(s, 64); err != nil && trimmed != "" && strings.Contains("=+-@", trimmed[:1]) {
+	if trimmed == "" || !strings.Contains("=+-@", trimmed[:1]) {
+		return s
+	}
+	if _, err := strconv.ParseFloat(s, 64); err != nil {
 		return "'" + s
 	}
 	return s
