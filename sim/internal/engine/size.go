@@ -26,7 +26,7 @@ const (
 	mostChargers = 4_000_000
 
 	mostHostConnections = 1_500_000
-	mostHostMessages    = 20_000_000
+	mostHostMessages    = 10_000_000
 	mostHostsOpen       = 25_000
 	mostHostPairs       = 5_000
 )
@@ -38,8 +38,11 @@ const (
 
 	// A connection's CPU time on the profile server, besides the scheme's.
 	plainTime, noiseTime = 250 * time.Microsecond, 600 * time.Microsecond
-	messagesAsConnection = 16
 )
+
+// MessagesAsConnection is how many messages on held connections cost real hosts as much
+// as one plain connection.
+const MessagesAsConnection = 6
 
 // ErrNoVirtualTime says that the libp2p engine cannot play any workload.
 var ErrNoVirtualTime = errors.New("the libp2p engine borrows its virtual time from testing/synctest, which does not work here")
@@ -137,7 +140,7 @@ func Total(s *scenario.Scenario) (n int64) {
 		return s.Requests() * int64(len(s.Costs))
 	}
 	for _, f := range s.Forecasts {
-		n += f.Connections + f.Messages/messagesAsConnection
+		n += f.Connections + f.Messages/MessagesAsConnection
 	}
 	return n
 }
@@ -159,7 +162,7 @@ func CPUTime(s *scenario.Scenario) ([]time.Duration, error) {
 		if s.Link().Plain {
 			each = plainTime
 		}
-		total := time.Duration(f.Messages) * each / messagesAsConnection
+		total := time.Duration(f.Messages) * plainTime / MessagesAsConnection
 		for _, side := range []hardware.Side{hardware.EV, hardware.Aggregator} {
 			cost, _ := server.Cost(s.Costs[i].Scheme, side) // what it cannot price is not performed either
 			each += cost.Total(side)

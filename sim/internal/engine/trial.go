@@ -95,7 +95,7 @@ func (t *trial) horizon() time.Duration {
 func (t *trial) reportProgress() {
 	done := max(t.reported, t.arrived-int64(t.nodes.Open()))
 	if connections, messages := t.nodes.Work(); t.scenario.Forecasts != nil {
-		done = connections + messages/messagesAsConnection
+		done = connections + messages/MessagesAsConnection
 	}
 	if t.Progress != nil {
 		t.Progress.Add(done - t.reported)

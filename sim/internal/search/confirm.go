@@ -65,7 +65,7 @@ func (q *search) confirm(s *scenario.Scenario, evening *results.Run) results.Con
 	c := results.Confirmation{Whole: true}
 	fixed := int64(s.NeighbourPairs()) * 20 // what does not shrink with the arrivals
 	if s.Client.Holds() {
-		fixed += s.Size().EVs + s.Size().Messages/16
+		fixed += s.Size().EVs + s.Size().Messages/engine.MessagesAsConnection
 	}
 	if budget := q.budget() - fixed; q.Confirm != Whole && evening.Attempts.Total+evening.Replays > budget {
 		if budget <= 0 || s.Client.Holds() {
