@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -84,16 +85,17 @@ func Run(ctx context.Context, w *workloads.Workload, o Options) (*results.Summar
 	if err != nil {
 		return nil, err
 	}
-	// One more than the cores, so that three schemes keep two busy to the end.
-	cores := runtime.GOMAXPROCS(0)
-	atOnce := engine.AtOnce(s, min(len(s.Costs), cores+1))
-	if o.Engine == Live {
+	cores, efforts := runtime.GOMAXPROCS(0), engine.Efforts(s)
+	atOnce := cores
+	switch o.Engine {
+	case Model:
+		atOnce++ // its schemes take about as long as each other, and so three keep two cores busy
+	case Live:
 		atOnce = 1
 	}
+	atOnce = engine.AtOnce(s, min(len(s.Costs), atOnce))
 	coresEach := (cores-1)/atOnce + 1
-	if err := announce(s, o.Notice, min(cores, atOnce*len(s.Parts(coresEach)))); err != nil {
-		return nil, err
-	}
+	announce(efforts, o.Notice, min(cores, atOnce*len(s.Parts(coresEach))))
 	started := time.Now()
 	var done atomic.Int64
 	total := engine.Total(s)
@@ -104,9 +106,9 @@ func Run(ctx context.Context, w *workloads.Workload, o Options) (*results.Summar
 	runs := make([]*results.Run, len(s.Costs))
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.SetLimit(atOnce)
-	for i := range s.Costs {
+	for turn, i := range longestFirst(len(s.Costs), efforts) {
 		group.Go(func() (err error) {
-			if i == 0 || groupCtx.Err() == nil {
+			if turn == 0 || groupCtx.Err() == nil {
 				runs[i], err = engine.Play(groupCtx, s, i, engine.Options{Seed: s.Seed, Cores: coresEach, Progress: &done})
 			}
 			return err
@@ -118,20 +120,30 @@ func Run(ctx context.Context, w *workloads.Workload, o Options) (*results.Summar
 	return summarise(ctx, s, runs, started)
 }
 
-// announce gives notice of a run on real hosts that will take long.
-func announce(s *scenario.Scenario, notice func(string), cores int) error {
-	if notice == nil {
-		return nil
+// longestFirst orders the schemes by their efforts, if those are known, so that the
+// cores finish together.
+func longestFirst(schemes int, efforts []time.Duration) (order []int) {
+	for i := range schemes {
+		order = append(order, i)
 	}
-	times, err := engine.CPUTime(s)
+	if efforts != nil {
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(efforts[b], efforts[a]) })
+	}
+	return order
+}
+
+// announce gives notice of a run on real hosts that will take long.
+func announce(efforts []time.Duration, notice func(string), cores int) {
+	if notice == nil || efforts == nil {
+		return
+	}
 	var sum time.Duration
-	for _, t := range times {
+	for _, t := range efforts {
 		sum += t
 	}
-	if wall := sum / time.Duration(cores); wall > 2*time.Minute {
-		notice(fmt.Sprintf("This run will take about %.0f minutes on real libp2p hosts. --engine model gives the same answer in seconds.", wall.Minutes()))
+	if minutes := engine.Slowness() * sum.Minutes() / float64(cores); minutes > 2 {
+		notice(fmt.Sprintf("This run will take about %.0f minutes on real libp2p hosts. --engine model gives the same answer in seconds.", minutes))
 	}
-	return err
 }
 
 func lowMemory(watched context.Context) []string {

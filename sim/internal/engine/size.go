@@ -145,29 +145,33 @@ func Total(s *scenario.Scenario) (n int64) {
 	return n
 }
 
-// CPUTime estimates what a run of each scheme on real hosts takes this machine. It
-// scales the profile server by the time of some curve operations.
-func CPUTime(s *scenario.Scenario) ([]time.Duration, error) {
-	server, err := hardware.Load("server", "")
-	if err != nil || s.Forecasts == nil {
-		return nil, err
-	}
-	kernel := costmodel.Kernel(scheme.P256ECDH)
-	loop := cputime.Loop{Run: func(turn uint) { kernel(turn) }}
-	there, _ := server.Timing(scheme.P256ECDH)
-	slowness := min(loop.Sample(), loop.Sample()) / there.Micros
-	var times []time.Duration
+// Efforts estimates the CPU time of each scheme's run on real hosts, on the profile
+// server. It is nil for the other engines.
+func Efforts(s *scenario.Scenario) (times []time.Duration) {
+	server := serverProfile()
 	for i, f := range s.Forecasts {
 		each := noiseTime
 		if s.Link().Plain {
 			each = plainTime
 		}
-		total := time.Duration(f.Messages) * plainTime / MessagesAsConnection
 		for _, side := range []hardware.Side{hardware.EV, hardware.Aggregator} {
 			cost, _ := server.Cost(s.Costs[i].Scheme, side) // what it cannot price is not performed either
 			each += cost.Total(side)
 		}
-		times = append(times, time.Duration(slowness*float64(total+time.Duration(f.Connections)*each)))
+		times = append(times, time.Duration(f.Connections)*each+time.Duration(f.Messages)*plainTime/MessagesAsConnection)
 	}
-	return times, nil
+	return times
+}
+
+// Slowness compares this machine with the profile server, by some curve operations.
+func Slowness() float64 {
+	kernel := costmodel.Kernel(scheme.P256ECDH)
+	loop := cputime.Loop{Run: func(turn uint) { kernel(turn) }}
+	there, _ := serverProfile().Timing(scheme.P256ECDH)
+	return min(loop.Sample(), loop.Sample()) / there.Micros
+}
+
+func serverProfile() *hardware.Profile {
+	p, _ := hardware.Load("server", "") // it is built in
+	return p
 }
