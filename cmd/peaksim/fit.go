@@ -103,7 +103,7 @@ func readFit(cmd *cobra.Command, path string, o chargelog.Options, column string
 	}
 	log, err := chargelog.ReadFile(path, o)
 	if errors.Is(err, chargelog.ErrCurve) {
-		curve, err := chargelog.ReadCurve(path, column)
+		curve, err := o.ReadCurve(path, column)
 		if err != nil && column == "" {
 			err = fmt.Errorf("%w (for a table of time against share, see --column)", err)
 		}

@@ -19,21 +19,24 @@ import (
 // ReadCurve reads one series from a table of time of day against share, in any
 // format that a log may have. column may be empty if there is only one series.
 // The values may be fractions, percentages or counts.
-func ReadCurve(path, column string) (Curve, error) {
+func ReadCurve(path, column string) (Curve, error) { return Options{}.ReadCurve(path, column) }
+
+// ReadCurve is the function [ReadCurve] with o's Encoding and Sheet.
+func (o Options) ReadCurve(path, column string) (Curve, error) {
 	f, err := openFile(path)
 	if err != nil {
 		return Curve{}, err
 	}
 	defer f.Close() //nolint:errcheck // only read
-	c, err := readCurve(f, column)
+	c, err := readCurve(f, column, o)
 	if err != nil {
 		return Curve{}, fmt.Errorf("%s: %w", path, err)
 	}
 	return c, nil
 }
 
-func readCurve(r io.Reader, name string) (Curve, error) {
-	sources, err := rows.Open(r, nil)
+func readCurve(r io.Reader, name string, o Options) (Curve, error) {
+	sources, err := o.open(r)
 	if err != nil {
 		return Curve{}, err
 	}

@@ -27,7 +27,7 @@ func TestCurves(t *testing.T) {
 		if _, err := Read("table", strings.NewReader(text), Options{}); !errors.Is(err, ErrCurve) {
 			t.Errorf("%s: Read gave %v, want ErrCurve", name, err)
 		}
-		c, err := readCurve(strings.NewReader(text), "")
+		c, err := readCurve(strings.NewReader(text), "", Options{})
 		near := func(a, b float64) bool { return math.Abs(a-b) < 1e-12 }
 		if err != nil || c.Step != 6*time.Hour || !slices.EqualFunc(c.Shares, []float64{0.1, 0, 0.3, 0.6}, near) {
 			t.Errorf("%s: %+v, %v", name, c, err)
@@ -61,7 +61,15 @@ func TestBadCurves(t *testing.T) {
 		"time,n\n00:00,1\n12:00,2\n24:00,3": "24:00",
 		clean:                               "log of sessions",
 	} {
-		_, err := readCurve(strings.NewReader(text), "")
+		_, err := readCurve(strings.NewReader(text), "", Options{})
 		wantError(t, err, want)
+	}
+}
+
+func TestACurveInANamedEncoding(t *testing.T) {
+	const text = "czas,domy,\xb3adowarki\n00:00,1,1\n12:00,1,3\n" // ł in Windows-1250
+	c, err := readCurve(strings.NewReader(text), "ładowarki", Options{Encoding: "windows-1250"})
+	if err != nil || !slices.Equal(c.Shares, []float64{0.25, 0.75}) {
+		t.Errorf("%+v, %v", c, err)
 	}
 }

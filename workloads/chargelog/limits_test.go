@@ -96,7 +96,7 @@ func FuzzRead(f *testing.F) {
 		if asSheet { // past the zip's checksum, which would stop every mutation
 			text = sheetOf(text)
 		}
-		if c, err := readCurve(strings.NewReader(text), ""); err == nil {
+		if c, err := readCurve(strings.NewReader(text), "", Options{}); err == nil {
 			sum := 0.0
 			for _, share := range c.Shares {
 				sum += share

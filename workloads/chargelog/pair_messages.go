@@ -3,7 +3,6 @@ package chargelog
 import (
 	"cmp"
 	"fmt"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -83,9 +82,7 @@ func (p *rowParser) timeOf(e *loggedEvent, order string, faults *clockFaults) (s
 // pairMessages turns the events into one parsed row for each transaction.
 func (p *rowParser) pairMessages(order string) error {
 	m := p.messages
-	if p.log.Rows > 1_000_000 {
-		debug.FreeOSMemory() // the reader's buffers make room for the tracker
-	}
+	p.freeMemory() // the reader's buffers make room for the tracker
 	tracker := p.trackEvents(order)
 	transactions, repeats, loneStops := tracker.Transactions, tracker.Repeats, tracker.LoneStops
 	if len(transactions) == 0 {
@@ -95,9 +92,7 @@ func (p *rowParser) pairMessages(order string) error {
 		Chargers: tracker.Chargers(), Heartbeat: Rate(tracker.Rate(ocpp.Heartbeats)),
 		Meter: Rate(tracker.Rate(ocpp.SessionMeters)), IdleMeter: Rate(tracker.Rate(ocpp.IdleMeters)),
 	}
-	if p.log.Rows > 1_000_000 {
-		debug.FreeOSMemory() // and the tracker for the rows
-	}
+	p.freeMemory() // and the tracker for the rows
 	var faults clockFaults
 	var unended occurrences
 	for _, t := range transactions {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -72,6 +73,13 @@ func newRowParser(l *layout, loc, stampsIn *time.Location, siteLimit int) *rowPa
 
 func (p *rowParser) warn(format string, args ...any) {
 	p.log.Warnings = append(p.log.Warnings, fmt.Sprintf(format, args...))
+}
+
+// freeMemory returns garbage to the system between the stages of a large log.
+func (p *rowParser) freeMemory() {
+	if p.log.Rows > 1_000_000 {
+		debug.FreeOSMemory()
+	}
 }
 
 func (p *rowParser) parseAll(rowLimit int) error {

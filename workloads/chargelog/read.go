@@ -91,13 +91,7 @@ func read(r io.Reader, o Options, limit limits) (_ *Log, err error) {
 	if err != nil {
 		return nil, err
 	}
-	var page *textfile.CodePage
-	if o.Encoding != "" {
-		if page, err = textfile.LookUp(o.Encoding); err != nil {
-			return nil, encodingOption.errorf("%s: %w", encodingOption, err)
-		}
-	}
-	sources, err := rows.Open(r, page)
+	sources, err := o.open(r)
 	if err != nil {
 		return nil, err
 	}
@@ -107,13 +101,35 @@ func read(r io.Reader, o Options, limit limits) (_ *Log, err error) {
 		return nil, err
 	}
 	p := newRowParser(layout, loc, stampsIn, limit.sites)
-	if len(sources) > 1 && o.Sheet == "" {
+	if len(sources) > 1 {
 		p.warn("Only the sheet %s was read, of %s; %s chooses another.", quote(layout.Sheet), sheetNames(sources), sheetOption)
 	}
 	if err := p.parseAll(limit.rows); err != nil {
 		return nil, err
 	}
 	return p.buildLog(order)
+}
+
+// open returns a file's tables in the Encoding given, or only the Sheet named.
+func (o Options) open(r io.Reader) (sources []rows.Source, err error) {
+	var page *textfile.CodePage
+	if o.Encoding != "" {
+		if page, err = textfile.LookUp(o.Encoding); err != nil {
+			return nil, encodingOption.errorf("%s: %w", encodingOption, err)
+		}
+	}
+	if sources, err = rows.Open(r, page); err != nil || o.Sheet == "" {
+		return sources, err
+	}
+	if sources[0].Sheet == "" {
+		return nil, sheetOption.errorf("%s is set, but this is not a workbook", sheetOption)
+	}
+	name := strings.TrimSpace(o.Sheet)
+	i := slices.IndexFunc(sources, func(s rows.Source) bool { return strings.EqualFold(strings.TrimSpace(s.Sheet), name) })
+	if i < 0 {
+		return nil, sheetOption.errorf("%s: there is no sheet %s; the sheets are %s", sheetOption, quote(o.Sheet), sheetNames(sources))
+	}
+	return sources[i : i+1], nil
 }
 
 // blameEncoding adds to an error that the text may have been decoded wrongly.
@@ -130,17 +146,6 @@ func blameEncoding(err error, s rows.Source) error {
 
 // chooseSheet lays out the one table that holds sessions.
 func chooseSheet(sources []rows.Source, o Options, loc *time.Location) (*layout, error) {
-	if o.Sheet != "" {
-		if sources[0].Sheet == "" {
-			return nil, sheetOption.errorf("%s is set, but this is not a workbook", sheetOption)
-		}
-		name := strings.TrimSpace(o.Sheet)
-		i := slices.IndexFunc(sources, func(s rows.Source) bool { return strings.EqualFold(strings.TrimSpace(s.Sheet), name) })
-		if i < 0 {
-			return nil, sheetOption.errorf("%s: there is no sheet %s; the sheets are %s", sheetOption, quote(o.Sheet), sheetNames(sources))
-		}
-		sources = sources[i : i+1]
-	}
 	var best *layout
 	var tied []rows.Source
 	var failure error

@@ -3,7 +3,6 @@ package chargelog
 import (
 	"cmp"
 	"fmt"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -45,9 +44,7 @@ func (p *rowParser) buildLog(order string) (*Log, error) {
 		}
 	}
 	b := &sessionBuilder{rowParser: p, order: order, swapped: p.mendSwappedDates(order, given), stepMs: time.Hour.Milliseconds()}
-	if l.Rows > 1_000_000 {
-		debug.FreeOSMemory() // the hash tables make room for the sessions
-	}
+	p.freeMemory() // the hash tables make room for the sessions
 	l.Sessions = make([]Session, 0, l.Rows-l.Skipped-l.Ignored)
 	for i, chunk := range p.parsed {
 		for _, e := range chunk {

@@ -224,7 +224,7 @@ func (s *scanner) scanWord() bool {
 	}
 	quarters, ok := s.zones[string(word)]
 	if !ok {
-		quarters, ok = ZoneOffsets[string(word)]
+		quarters, ok = zoneOffsets[string(word)]
 	}
 	s.OffsetQuarters, s.Form = quarters, s.Form|HasOffset
 	if quarters != 0 {

@@ -41,9 +41,9 @@ var dateWords = func() map[string]int {
 	return names
 }()
 
-// ZoneOffsets has, in quarter hours, the abbreviations with one usual meaning.
+// zoneOffsets has, in quarter hours, the abbreviations with one usual meaning.
 // Others, such as CST and IST, count only if the chosen zone uses them.
-var ZoneOffsets = map[string]int8{
+var zoneOffsets = map[string]int8{
 	"z": 0, "ut": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 4, "bst": 4,
 	"cet": 4, "mez": 4, "cest": 8, "mesz": 8, "eet": 8, "eest": 12,
 	"est": -20, "edt": -16, "cdt": -20, "mst": -28, "mdt": -24, "pst": -32, "pdt": -28,
