@@ -2,6 +2,7 @@ package workloads
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -60,7 +61,8 @@ func (m *Message) Call() string {
 	if m.Action != "" {
 		return m.Action
 	}
-	for _, action := range []string{"boot", "status", "heartbeat", "authorize", "start", "meter", "stop"} {
+	field, _ := reflect.TypeFor[Message]().FieldByName("Action")
+	for action := range strings.FieldsSeq(field.Tag.Get("oneof")) {
 		if strings.Contains(strings.ToLower(m.Name), action) {
 			return action
 		}

@@ -88,7 +88,7 @@ LOG may also be a table of time of day against share.`,
 		if asJSON {
 			return sayJSON(cmd, f)
 		}
-		return say(cmd, f.Text()+fmt.Sprintf("Wrote %[1]s. Run it: peaksim run %[1]s --set fleet.evs=5000\n", shell.Quote(f.Workload)))
+		return say(cmd, f.Text()+fmt.Sprintf("Wrote %[1]s. Run it: peaksim run %[1]s --engine model --set fleet.evs=5000\n", shell.Quote(f.Workload)))
 	}
 	return cmd
 }

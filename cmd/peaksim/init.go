@@ -35,7 +35,7 @@ func newInit() *cobra.Command {
 			if err := file.write(cmd, p.Text); err != nil || file.out == "-" {
 				return err
 			}
-			return say(cmd, fmt.Sprintf("Wrote %[1]s. Edit it, then: peaksim run %[1]s\n", shell.Quote(file.out)))
+			return say(cmd, fmt.Sprintf("Wrote %[1]s. Edit it, then: peaksim run %[1]s --engine model\n", shell.Quote(file.out)))
 		}
 		return badInput(fmt.Errorf("no preset is called %s; %s", yamlfile.Quote(name), yamlfile.Suggest(name, names)))
 	}

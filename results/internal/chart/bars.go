@@ -39,10 +39,11 @@ func (b *Bars) grid(width vg.Length) (names vg.Length, across int) {
 		names = max(names, lettering(ink).Width(shorten(lettering(ink), row.Label, min(200, 0.4*width)))+10)
 	}
 	fit := max(1, int((width-names)/quantityRoom))
-	return names, ceilDiv(len(b.Quantities), ceilDiv(len(b.Quantities), fit)) // four are two and two, not three and one
+	return names, CeilDiv(len(b.Quantities), CeilDiv(len(b.Quantities), fit)) // four are two and two, not three and one
 }
 
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
+// CeilDiv divides and rounds up.
+func CeilDiv(a, b int) int { return (a + b - 1) / b }
 
 // textRoom is the same for all quantities, so that equal axes have equal lengths.
 func (b *Bars) textRoom() (room vg.Length) {
@@ -58,7 +59,7 @@ func (b *Bars) bandHeight() vg.Length { return titleRoom + barRoom*vg.Length(len
 
 func (b *Bars) height(width vg.Length) vg.Length {
 	_, across := b.grid(width)
-	return b.bandHeight() * vg.Length(ceilDiv(len(b.Quantities), across))
+	return b.bandHeight() * vg.Length(CeilDiv(len(b.Quantities), across))
 }
 
 func (b *Bars) draw(s *sheet, c draw.Canvas) {

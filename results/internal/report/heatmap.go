@@ -30,8 +30,6 @@ func shade(load float64) uint8 {
 	return n
 }
 
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
-
 // heatMap gives each cell the busiest second of the aggregators and bins in it.
 // The cells suit an axis of so many seconds. It returns how many aggregators
 // share a row.
@@ -40,10 +38,10 @@ func heatMap(r *record.Run, setting record.Setting, seconds int) (h *chart.HeatM
 	for _, a := range r.Aggregators {
 		bins = max(bins, len(a.Bins))
 	}
-	perRow, perCell := ceilDiv(len(r.Aggregators), chart.HeatRows), ceilDiv(max(bins, ceilDiv(seconds, binS)), chart.HeatColumns)
+	perRow, perCell := chart.CeilDiv(len(r.Aggregators), chart.HeatRows), chart.CeilDiv(max(bins, chart.CeilDiv(seconds, binS)), chart.HeatColumns)
 	h = &chart.HeatMap{Cell: float64(perCell * binS)}
 	for group := range slices.Chunk(r.Aggregators, perRow) {
-		loads := make([]float64, ceilDiv(bins, perCell))
+		loads := make([]float64, chart.CeilDiv(bins, perCell))
 		for _, a := range group {
 			for i, b := range a.Bins {
 				loads[i/perCell] = max(loads[i/perCell], b.CPUPeak)
