@@ -13,7 +13,7 @@ services:
 aggregator:
   hardware: server
   cores: 2
-  # All cpu times are measured on nginx, ocpp-rpc and PostgreSQL, with trivial handlers.
+  # All cpu times are measured on nginx, ocpp-rpc and PostgreSQL, with trivial handlers, on a 2 GHz Xeon.
   connect: {cpu: 4ms, calls: [db]}
   authorize: {cpu: 0.56ms, calls: [db]}
 client: {like: everest-1.6, connection: always}

@@ -15,6 +15,6 @@ services:
 aggregator:
   hardware: server
   cores: 8
-  connect: {cpu: 4ms, calls: [db]}    # measured on nginx, ocpp-rpc and PostgreSQL; on top of the scheme's
+  connect: {cpu: 4ms, calls: [db]}    # measured: nginx, ocpp-rpc and PostgreSQL on a 2 GHz Xeon; on top of the scheme's
 client: {like: everest-2, connection: always}
 slo: ["recovery < 25s"]
