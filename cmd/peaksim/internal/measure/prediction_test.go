@@ -87,7 +87,7 @@ func BenchmarkPrediction(b *testing.B) {
 var chartFile = flag.String("chart", "", "the SVG file in which BenchmarkPrediction draws its rounds")
 
 func drawStorms(predicted, measured []cputime.Series, file string) error {
-	const most = 60
+	const most = 64 // past the last tick, so that its label fits
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = "Time until 99% of 4,000 chargers are back", "measured, s", "predicted, s"
 	p.Legend.Top, p.Legend.Left = true, true
