@@ -126,6 +126,17 @@ var smallRestart = []string{
 	"client={connection: always, timeout: 1m, backoff: {kind: fixed, base: 1s}}", "slo=[recovery < 1100ms]",
 }
 
+func TestConfirmIsSuggestedOnlyWhereItCanRun(t *testing.T) {
+	t.Parallel()
+	for chargers, want := range map[string]string{"400": "--confirm", "25_001": "too big"} {
+		sets := append(slices.Clone(smallRestart), "fleet.evs="+chargers, "services.0.pool=1000")
+		p := mustPlan(t, PlanOptions{Vary: "aggregator.cores", Max: 1, Replications: 2}, "restart", sets...)
+		if !strings.Contains(p.Confirmation.Reason, want) {
+			t.Errorf("%s chargers: %+v", chargers, p.Confirmation)
+		}
+	}
+}
+
 func TestAnyNumberCanBePlannedInEitherDirection(t *testing.T) {
 	t.Parallel()
 	o := PlanOptions{Vary: "services.0.pool", Replications: 2, SkipConfirm: true}

@@ -2,6 +2,7 @@ package search
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -69,7 +70,8 @@ func (q *search) confirm(s *scenario.Scenario, evening *results.Run) results.Con
 	}
 	if budget := q.budget() - fixed; q.Confirm != Whole && evening.Attempts.Total+evening.Replays > budget {
 		if budget <= 0 || s.Client.Holds() {
-			return results.Confirmation{Reason: "that would take longer than the search did; ask for it with --confirm"}
+			_, obstacle := q.onLibp2p(model)
+			return results.Confirmation{Reason: cmp.Or(obstacle, "that would take longer than the search did; ask for it with --confirm")}
 		}
 		c.Whole = false
 		for arrivals := budget; ; arrivals /= 2 {
@@ -79,14 +81,11 @@ func (q *search) confirm(s *scenario.Scenario, evening *results.Run) results.Con
 			}
 		}
 	}
-	real := model
-	real.Engine = scenario.Libp2p
-	if err := engine.Check(q.ctx, &real, q.scheme); errors.Is(err, engine.ErrNoVirtualTime) {
-		return results.Confirmation{Reason: "it cannot run in this process"}
-	} else if err != nil {
-		return results.Confirmation{Reason: "the workload is too big for it"}
+	real, obstacle := q.onLibp2p(model)
+	if obstacle != "" {
+		return results.Confirmation{Reason: obstacle}
 	}
-	onModel, onHosts := q.evening(&model), q.evening(&real)
+	onModel, onHosts := q.evening(&model), q.evening(real)
 	if q.ctx.Err() != nil {
 		return results.Confirmation{Reason: "that was interrupted"}
 	}
@@ -95,6 +94,17 @@ func (q *search) confirm(s *scenario.Scenario, evening *results.Run) results.Con
 		c.SLO = onHosts.SLO
 	}
 	return c
+}
+
+// onLibp2p returns the scenario on the libp2p engine, or why that cannot play it.
+func (q *search) onLibp2p(s scenario.Scenario) (_ *scenario.Scenario, obstacle string) {
+	s.Engine = scenario.Libp2p
+	if err := engine.Check(q.ctx, &s, q.scheme); errors.Is(err, engine.ErrNoVirtualTime) {
+		return nil, "it cannot run in this process"
+	} else if err != nil {
+		return nil, "the workload is too big for it"
+	}
+	return &s, ""
 }
 
 // Difference names the figures in which two engines' runs differ, or is empty. The
