@@ -39,7 +39,7 @@ func newStore(b *books) *store {
 func (n *Network) newBooks() *books {
 	protocols, _ := pstoremem.NewProtoBook() // it can fail only for an option
 	b := &books{pstoremem.NewAddrBook(), protocols}
-	context.AfterFunc(n.ctx, func() { _ = b.addrBook.Close() })
+	context.AfterFunc(n.ctx, func() { _ = b.Close() })
 	return b
 }
 
