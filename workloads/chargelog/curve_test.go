@@ -73,3 +73,13 @@ func TestACurveInANamedEncoding(t *testing.T) {
 		t.Errorf("%+v, %v", c, err)
 	}
 }
+
+func TestACurveOnANamedSheet(t *testing.T) {
+	curve := func(name string, noon int) sheet {
+		return sheet{name, [][]any{{"Time", "n"}, {"00:00", 1}, {"12:00", noon}}}
+	}
+	c, err := readCurve(strings.NewReader(book(t, false, curve("Home", 1), curve("Work", 3))), "", Options{Sheet: "work"})
+	if err != nil || !slices.Equal(c.Shares, []float64{0.25, 0.75}) {
+		t.Errorf("%+v, %v", c, err)
+	}
+}
