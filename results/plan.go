@@ -2,6 +2,7 @@ package results
 
 import (
 	"encoding/json"
+	"slices"
 )
 
 // Plans is the record of a capacity search, as in plan.json.
@@ -153,4 +154,30 @@ type Assessment struct {
 	Value    *Estimate `json:"value"`
 	MetIn    int       `json:"met_in"` // replications
 	Standing Standing  `json:"standing"`
+}
+
+// runs returns the plans' runs as a summary, for their time series.
+func (p *Plans) runs() *Summary {
+	s := &Summary{Setting: p.Setting}
+	for _, plan := range p.Plans {
+		if plan.Run != nil {
+			s.Runs = append(s.Runs, *plan.Run)
+		}
+	}
+	return s
+}
+
+// point returns how a value fared. It must have been tried.
+func (p *Plan) point(value int64) Point {
+	return p.Points[slices.IndexFunc(p.Points, func(q Point) bool { return q.Value == value })]
+}
+
+// slos returns an assessment of each SLO, for its text, unit and limit.
+func (p *Plans) slos() []Assessment {
+	for _, plan := range p.Plans {
+		if len(plan.Points) > 0 {
+			return plan.Points[0].SLO
+		}
+	}
+	return nil
 }

@@ -20,6 +20,7 @@ type Recorder struct {
 	messages          []messageRecord
 	recoveries        []recoveryRecord
 	watches           []watch
+	trace             tracer
 }
 
 // An aggregatorRecord is the running record of one aggregator.
@@ -70,7 +71,8 @@ func (r *Recorder) Succeeded(at time.Duration, home int, latency time.Duration) 
 		s.LatencyMaxMs = l
 	}
 	t.Succeeded++
-	if r.latency.add(latency); t.latency != &r.latency {
+	r.latency.add(latency)
+	if t.latency != &r.latency {
 		t.latency.add(latency)
 	}
 }
@@ -112,7 +114,8 @@ func (r *Recorder) Broken(_ time.Duration, aggregator int) {
 // Waited records an attempt's total time in the queue.
 func (r *Recorder) Waited(aggregator int, wait time.Duration) {
 	t := &r.aggregators[aggregator]
-	if r.wait.add(wait); t.wait != &r.wait {
+	r.wait.add(wait)
+	if t.wait != &r.wait {
 		t.wait.add(wait)
 	}
 }
@@ -138,6 +141,7 @@ func (r *Recorder) Absorb(other *Recorder, played []bool) {
 	r.latency.merge(&other.latency)
 	r.wait.merge(&other.wait)
 	r.minutes.merge(other.minutes)
+	r.trace.merge(&other.trace)
 	for n, from := range other.seconds {
 		r.second(n).add(from)
 	}

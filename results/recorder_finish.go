@@ -68,6 +68,7 @@ func (r *Recorder) Finish(span time.Duration) Run {
 		s.LatencyMaxMs /= 1e6
 	}
 	run.Seconds = r.seconds
+	run.Trace, run.TraceCut = r.trace.finish()
 	r.finishBackend(&run, span)
 	return run
 }

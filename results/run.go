@@ -42,8 +42,14 @@ type Run struct {
 	SLO         []Verdict    `json:"slo"`
 	Aggregators []Aggregator `json:"aggregators"`
 
+	PerHandshake PerHandshake `json:"-"`
+
 	Seconds []Second `json:"-"` // timeseries.csv
 	Live    *Live    `json:"-"` // written under host
+	// Trace is what the followed EVs went through, in trace.csv. It is nil unless that was
+	// asked for, and TraceCut says that it stops before the run's end.
+	Trace    []TraceEvent `json:"-"`
+	TraceCut bool         `json:"-"`
 
 	latency, wait *histogram
 }
@@ -230,6 +236,14 @@ type Energy struct {
 	Radio            float64 `json:"radio"`
 }
 
+// PerHandshake is the estimated energy of all handshakes, the failed ones too, for each
+// one that succeeded. It leaves out idle power, background load and messages.
+type PerHandshake struct {
+	Count       int64   `json:"handshakes"`
+	AggregatorJ float64 `json:"aggregator_j"`
+	EVJ         float64 `json:"ev_j"` // its CPU and its radio
+}
+
 // Bytes counts both directions of the EVs' connections.
 type Bytes struct {
 	Scheme int64 `json:"scheme"`
@@ -384,4 +398,20 @@ func (o *Outcome) latencyAll() LatencyAll {
 		return nil
 	}
 	return LatencyAll{atMost(50), atMost(95), atMost(99)}
+}
+
+// service returns the run's service of that name, or nil.
+func (r *Run) service(name string) *Service {
+	if i := slices.IndexFunc(r.Services, func(s Service) bool { return s.Name == name }); i >= 0 {
+		return &r.Services[i]
+	}
+	return nil
+}
+
+// messages sums the counts of all kinds.
+func (r *Run) messages() (all Message) {
+	for _, m := range r.Messages {
+		all.Sent, all.Answered, all.Lost = all.Sent+m.Sent, all.Answered+m.Answered, all.Lost+m.Lost
+	}
+	return all
 }

@@ -4,7 +4,9 @@ package results
 
 import (
 	"encoding/json"
+	"fmt"
 	"slices"
+	"time"
 )
 
 // Format is the version of the results folder that this release writes.
@@ -93,4 +95,40 @@ func (s *Summary) Check() error {
 // Missed reports whether any run missed an SLO.
 func (s *Summary) Missed() bool {
 	return slices.ContainsFunc(s.Runs, func(r Run) bool { return r.Missed() })
+}
+
+// local returns the seconds on the local clock, since the first midnight, at a second
+// of the run.
+func (s Setting) local(second int) int {
+	t := int(s.ClockS) + second
+	for _, c := range s.ClockChanges {
+		if second >= c.AtS {
+			t += c.ShiftS
+		}
+	}
+	return max(0, t)
+}
+
+// clock returns the local time of a second of the run.
+func (s Setting) clock(second int) string {
+	t := s.local(second)
+	return time.Unix(int64(t), 0).UTC().Format(time.TimeOnly)
+}
+
+// moment is Clock with the day, in a run that lasts longer than one.
+func (s Setting) moment(second int) string {
+	if second < 86400 && s.DurationS <= 86400 {
+		return s.clock(second)
+	}
+	return fmt.Sprintf("%s on day %d", s.clock(second), 1+s.local(second)/86400)
+}
+
+// all returns the runs, and then any that were predicted beside them.
+func (s *Summary) all() (runs []*Run) {
+	for _, list := range [][]Run{s.Runs, s.Predicted} {
+		for i := range list {
+			runs = append(runs, &list[i])
+		}
+	}
+	return runs
 }

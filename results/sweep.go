@@ -69,6 +69,18 @@ type Cell struct {
 	Recovery    []Recovery   `json:"recovery,omitempty"`
 }
 
+func newCell(fingerprint string, n int, r *Run) *Cell {
+	return &Cell{
+		Fingerprint: fingerprint, Number: n, Kind: r.Kind, SecurityBits: r.SecurityBits,
+		Outcome: r.Outcome, Bytes: r.Bytes, SLO: r.SLO, WorstMinute: r.WorstMinute, Recovery: r.Recovery,
+	}
+}
+
+// run returns as much of the run as the cell has kept.
+func (c *Cell) run() *Run {
+	return &Run{Outcome: c.Outcome, Bytes: c.Bytes, WorstMinute: c.WorstMinute, Recovery: c.Recovery}
+}
+
 // A Sweep is a design and the rows for which all cells are done.
 type Sweep struct {
 	Design
@@ -98,4 +110,24 @@ type Figure struct {
 // Missed reports whether any run missed an SLO.
 func (s *Sweep) Missed() bool {
 	return slices.ContainsFunc(s.Rows, func(r Row) bool { return r.MetIn < s.Replications })
+}
+
+// figure returns the estimate of that name, or nil if the row has none.
+func (r *Row) figure(name string) *Estimate {
+	if i := slices.IndexFunc(r.Figures, func(f Figure) bool { return f.Name == name }); i >= 0 {
+		return r.Figures[i].Value
+	}
+	return nil
+}
+
+// p99 returns the 99th percentile over all requests, or nil if it falls among the
+// failures. It is not known for a row of an earlier release in which some failed.
+func (r *Row) p99() (e *Estimate, known bool) {
+	if slices.ContainsFunc(r.Figures, func(f Figure) bool { return f.Name == "latency_all_p99_ms" }) {
+		return r.figure("latency_all_p99_ms"), true
+	}
+	if failed := r.figure("failed_share").Mean; failed > 0 {
+		return nil, failed > 0.01
+	}
+	return r.figure("latency_p99_ms"), true
 }

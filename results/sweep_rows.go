@@ -1,47 +1,8 @@
 package results
 
 import (
-	"math"
 	"slices"
-	"strings"
 )
-
-var unbounded = math.Inf(1)
-
-type column struct {
-	name string
-	most float64
-	of   func(*Cell) float64
-}
-
-// figures are a sweep's columns.
-var figures = []column{
-	{"requests", unbounded, func(c *Cell) float64 { return float64(c.Requests) }},
-	{"failed_share", 1, func(c *Cell) float64 { return float64(c.Failed+c.Unfinished) / float64(max(1, c.Requests)) }},
-	{"attempts", unbounded, func(c *Cell) float64 { return float64(c.Attempts.Total) }},
-	{"timed_out", unbounded, func(c *Cell) float64 { return float64(c.Attempts.TimedOut) }},
-	{"rejected", unbounded, func(c *Cell) float64 { return float64(c.Attempts.Rejected) }},
-	{"redirected", unbounded, func(c *Cell) float64 { return float64(c.Attempts.Redirected) }},
-	{"latency_mean_ms", unbounded, func(c *Cell) float64 { return c.LatencyMs.Mean }},
-	{"latency_p50_ms", unbounded, func(c *Cell) float64 { return c.LatencyMs.P50 }},
-	{"latency_p95_ms", unbounded, func(c *Cell) float64 { return c.LatencyMs.P95 }},
-	{"latency_p99_ms", unbounded, func(c *Cell) float64 { return c.LatencyMs.P99 }},
-	{"latency_max_ms", unbounded, func(c *Cell) float64 { return c.LatencyMs.Max }},
-	{"wait_mean_ms", unbounded, func(c *Cell) float64 { return c.WaitMs.Mean }},
-	{"wait_p99_ms", unbounded, func(c *Cell) float64 { return c.WaitMs.P99 }},
-	{"cpu_busy_s", unbounded, func(c *Cell) float64 { return c.CPU.BusyS }},
-	{"cpu_mean", 1, func(c *Cell) float64 { return c.CPU.Mean }},
-	{"cpu_peak", 1, func(c *Cell) float64 { return c.CPU.Peak }},
-	{"saturated_s", unbounded, func(c *Cell) float64 { return float64(c.CPU.SaturatedS) }},
-	{"queue_mean", unbounded, func(c *Cell) float64 { return c.Queue.Mean }},
-	{"queue_max", unbounded, func(c *Cell) float64 { return float64(c.Queue.Max) }},
-	{"aggregator_active_j", unbounded, func(c *Cell) float64 { return c.EnergyJ.AggregatorActive }},
-	{"aggregator_idle_j", unbounded, func(c *Cell) float64 { return c.EnergyJ.AggregatorIdle }},
-	{"ev_cpu_j", unbounded, func(c *Cell) float64 { return c.EnergyJ.EVCPU }},
-	{"radio_j", unbounded, func(c *Cell) float64 { return c.EnergyJ.Radio }},
-	{"scheme_bytes", unbounded, func(c *Cell) float64 { return float64(c.Bytes.Scheme) }},
-	{"wire_bytes", unbounded, func(c *Cell) float64 { return float64(c.Bytes.Wire) }},
-}
 
 func (d *Design) row(cells []*Cell) Row {
 	point, scheme, _ := d.Locate(cells[0].Number)
@@ -53,34 +14,27 @@ func (d *Design) row(cells []*Cell) Row {
 		}
 	}
 	r.SLO = assessAll(verdicts)
-	noLatency := slices.ContainsFunc(cells, func(c *Cell) bool { return c.Succeeded == 0 })
-	columns := figures
-	if !slices.ContainsFunc(cells, func(c *Cell) bool { return c.WorstMinute == nil }) {
-		columns = slices.Concat(figures, laterFigures)
-	}
-	for _, f := range columns {
-		var samples []float64
-		for _, c := range cells {
-			samples = append(samples, f.of(c))
+	old := slices.ContainsFunc(cells, func(c *Cell) bool { return c.WorstMinute == nil })
+	for i := range figures {
+		if f := &figures[i]; f.column != "" && (!old || !f.later) {
+			r.Figures = append(r.Figures, Figure{f.column, f.over(cells)})
 		}
-		figure := Figure{Name: f.name}
-		ofSuccesses := strings.HasPrefix(f.name, "latency_") && !strings.HasPrefix(f.name, "latency_all")
-		if (!noLatency || !ofSuccesses) && slices.Max(samples) < unbounded {
-			figure.Value = new(estimate(samples, f.most))
-		}
-		r.Figures = append(r.Figures, figure)
 	}
 	return r
 }
 
-// laterFigures follow them, unless the cells are of a release that lacked these.
-var laterFigures = []column{
-	{"latency_all_p50_ms", unbounded, func(c *Cell) float64 { return orInfinite(c.latencyAll().P50) }},
-	{"latency_all_p95_ms", unbounded, func(c *Cell) float64 { return orInfinite(c.latencyAll().P95) }},
-	{"latency_all_p99_ms", unbounded, func(c *Cell) float64 { return orInfinite(c.latencyAll().P99) }},
-	{"worst_minute_p99_ms", unbounded, func(c *Cell) float64 { return orInfinite(c.WorstMinute.P99Ms) }},
-	{"worst_minute_failed_share", 1, func(c *Cell) float64 { return c.WorstMinute.FailedShare }},
-	{"recovery_s", unbounded, func(c *Cell) float64 { return slowestRecovery(c.Recovery) }},
+// over estimates a figure, unless some cell has no value for it.
+func (f *figure) over(cells []*Cell) *Estimate {
+	var values []float64
+	for _, c := range cells {
+		r := c.run()
+		v := f.read(r)
+		if v == unbounded || f.ofSuccesses && r.Succeeded == 0 {
+			return nil
+		}
+		values = append(values, v)
+	}
+	return new(estimate(values, f.unit.most))
 }
 
 // tabulate pools cells, of which those not yet done are nil.

@@ -11,7 +11,7 @@ import (
 
 // Width is the number of columns that output should fit. Only a program's main may
 // change it, before anything is laid out.
-var Width = 100
+var Width = 80
 
 // Table aligns rows, of which the first is usually the header. The first few
 // columns, up to words, are set to the left and the rest to the right.

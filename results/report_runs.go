@@ -1,0 +1,88 @@
+package results
+
+import (
+	"slices"
+
+	"github.com/peaksim/peaksim/results/internal/chart"
+	"github.com/peaksim/peaksim/results/internal/page"
+)
+
+// A runSet is the runs that a report draws together: measured ones first, then any
+// that were predicted beside them.
+type runSet struct {
+	Setting
+	runs    []*Run
+	schemes []page.Scheme // one for each run
+}
+
+func (s runSet) some(test func(*Run) bool) bool { return slices.ContainsFunc(s.runs, test) }
+
+func unseen(r *Run) bool { return r.ServerUnseen }
+
+// seconds returns the length of the longest run.
+func (s runSet) seconds() int {
+	n := 1
+	for _, r := range s.runs {
+		n = max(n, len(r.Seconds))
+	}
+	return n
+}
+
+// ever reports whether a count is above zero in any second of any run. One that a
+// release did not record never is.
+func (s runSet) ever(count func(*Second) uint32) bool {
+	for _, r := range s.runs {
+		for n := range r.Seconds {
+			if count(&r.Seconds[n]) > 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// quantity gives each run a bar.
+func (s runSet) quantity(title, unit string, m measure, bar func(*Run) chart.Bar) chart.Quantity {
+	var bars []chart.Bar
+	for _, r := range s.runs {
+		bars = append(bars, bar(r))
+	}
+	return m.quantity(title, unit, bars)
+}
+
+func (m measure) bar(v float64) chart.Bar { return chart.Bar{Value: v, Text: m.spell(v)} }
+
+// quantity puts bars on a linear axis, which has no ticks if none has a length.
+func (m measure) quantity(title, unit string, bars []chart.Bar) chart.Quantity {
+	most := 0.0
+	for _, b := range bars {
+		most = max(most, b.Value)
+	}
+	q := chart.Quantity{Title: title, Unit: unit, Bars: bars, X: m.linear(most)}
+	if most == 0 {
+		q.X.Ticks = chart.Fixed(nil)
+	}
+	return q
+}
+
+// shareAxis puts quantities on the axis of the largest.
+func shareAxis(quantities []chart.Quantity) []chart.Quantity {
+	var widest *chart.Axis
+	for i, q := range quantities {
+		if slices.ContainsFunc(q.Bars, func(b chart.Bar) bool { return b.Value > 0 }) && (widest == nil || q.X.Max > widest.Max) {
+			widest = &quantities[i].X
+		}
+	}
+	for i := 0; widest != nil && i < len(quantities); i++ {
+		quantities[i].X = *widest
+	}
+	return quantities
+}
+
+func barChart(schemes []page.Scheme, quantities ...chart.Quantity) *chart.Bars {
+	b := &chart.Bars{Quantities: quantities}
+	for _, s := range schemes {
+		b.Rows = append(b.Rows, chart.Key{Style: s.Style, Label: s.Name})
+	}
+	return b
+}
