@@ -3,6 +3,10 @@ package node
 import (
 	"time"
 
+	"github.com/peaksim/peaksim/internal/outage"
+	"github.com/peaksim/peaksim/node/internal/aggregator"
+	"github.com/peaksim/peaksim/node/internal/ev"
+	"github.com/peaksim/peaksim/node/internal/service"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/topology"
 )
@@ -19,7 +23,10 @@ type Config struct {
 	Gossip   Gossip
 	Backend  Backend
 	Held     *Held // nil if each request has a connection of its own
+	Outages  outage.Schedule
 	// OutageEnds gives the end of each event that an Arrival may come back from.
+	//
+	// Deprecated: Use Outages.
 	OutageEnds []time.Duration
 	// Part, if set, says which aggregators these nodes play. The others, and their
 	// EVs, must be unable to affect them.
@@ -48,6 +55,30 @@ type Policy struct {
 	Ping, PongTimeout time.Duration // on a held connection; zero: it is never pinged
 }
 
+// Backoff is how long an EV waits before a retry.
+type Backoff struct {
+	Kind         BackoffKind
+	Base         time.Duration
+	Range        time.Duration // for OCPP
+	Doublings    int
+	WholeSeconds bool // OCPP draws its random parts in whole seconds
+	// Restart, unless zero, is OCPP's wait after its longest. Its waits then begin again.
+	Restart time.Duration
+}
+
+// A BackoffKind is a rule for the wait before retry n, counted from 0.
+type BackoffKind string
+
+const (
+	// Fixed waits Base.
+	Fixed BackoffKind = "fixed"
+	// OCPP first waits Base + U(0, Range). Each later wait is twice the one
+	// before plus a new U(0, Range), and stops growing after Doublings.
+	OCPP BackoffKind = "ocpp"
+	// FullJitter waits U(0, Base × 2^min(n, Doublings)).
+	FullJitter BackoffKind = "full-jitter"
+)
+
 // An Aggregator is one aggregator's hardware, and what befalls it.
 type Aggregator struct {
 	Cores       int
@@ -55,9 +86,40 @@ type Aggregator struct {
 	Exponential bool            // Steps are the means of exponential times
 	Ahead       time.Duration   // the part of step 1 that can be precomputed
 	Connection  time.Duration   // charged with step 1, for libp2p's own channel
-	Outages     []Window
 	Background  []Window
+	// Deprecated: Use Config.Outages.
+	Outages []Window
 }
+
+// FreeAt returns the share of each core that background loads leave at time t, and when
+// that next changes. Each load takes its share of what the others leave.
+func (m *Aggregator) FreeAt(t time.Duration) (free float64, until time.Duration) {
+	return aggregator.FreeAt(loads(m.Background), t)
+}
+
+// Queueing is how every aggregator treats its jobs.
+type Queueing struct {
+	Limit       int // waiting places; math.MaxInt for no limit
+	Discipline  Discipline
+	DropExpired bool // skip a job whose EV has hung up
+	Precompute  int  // how many ephemeral values to keep ready
+}
+
+// A Discipline says which waiting job is served next.
+type Discipline string
+
+const (
+	// FIFO serves the oldest job.
+	FIFO Discipline = "fifo"
+	// LIFO serves the newest job.
+	LIFO Discipline = "lifo"
+	// FinishFirst serves handshakes under way before new ones, each oldest
+	// first. In a full queue, the newest new one makes room for them.
+	FinishFirst Discipline = "finish-first"
+)
+
+// Gossip is how aggregators share their load. The zero value turns it off.
+type Gossip aggregator.Gossip
 
 // A Window is a stretch of a run.
 type Window struct {
@@ -79,47 +141,32 @@ type Backend struct {
 }
 
 // Work is some CPU time, and then calls to services.
-type Work struct {
-	CPU   time.Duration
-	Calls []int // indices into Backend.Services
-}
+type Work aggregator.Work
 
 // A Service is a pool of places that all aggregators share.
-type Service struct {
-	Pool        int
-	Time        time.Duration
-	Exponential bool          // Time is the mean
-	Timeout     time.Duration // of the wait for a place; zero: none
-	QueueLimit  int
-}
+type Service service.Config
 
 // Admission says when a boot is told to come back later. Zero is no limit.
-type Admission struct {
-	Rate             float64 // boots a second
-	Backlog          int     // waiting jobs
-	Interval, Spread time.Duration
-}
+type Admission aggregator.Admission
 
 // Held describes chargers that hold their connections.
 type Held struct {
 	Always     bool      // and not only while an EV is plugged in
 	Chargers   []Charger // by EV
 	Messages   []Message
-	Outages    []Outage
 	StartDelay time.Duration // the longest random wait after booting
 	End        time.Duration // when periodic messages stop
+	// Deprecated: Use Config.Outages.
+	Outages []Outage
 }
 
 // A Charger is one EV's charger as the run finds it.
-type Charger struct {
-	Until     time.Duration // when the EV leaves, if it is plugged in
-	Home      int32
-	PluggedIn bool
-}
+type Charger ev.Start
 
 // A Message is something that a charger sends.
 type Message struct {
 	Work
+	Name  string
 	Every time.Duration // zero if it is sent at an event
 	When  Event
 	// An aligned message is sent by all chargers together, first at First.
@@ -140,12 +187,3 @@ const (
 	PlugIn  Event = "plug-in"
 	Unplug  Event = "unplug"
 )
-
-// An Outage is a power cut or a crash, as chargers meet it.
-type Outage struct {
-	Window
-	Event    int // names it to the observer
-	PowerCut bool
-	Spread   time.Duration // within which chargers boot after a power cut
-	Strikes  []bool        // by aggregator
-}

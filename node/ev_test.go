@@ -1,13 +1,11 @@
 package node
 
 import (
-	"math"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
-	"github.com/peaksim/peaksim/internal/seeded"
 	"github.com/peaksim/peaksim/scheme/synthetic"
 )
 
@@ -87,30 +85,4 @@ func TestAReplayCostsAStepAndIsNoRequest(t *testing.T) {
 		wantTimes(t, "waits", o.Waits, 9)
 		want(t, "scheme bytes", o.Scheme.Up+o.Scheme.Down, 164)
 	})
-}
-
-func TestBackoffRules(t *testing.T) {
-	const s = time.Second
-	for name, c := range map[string]struct {
-		rule        Backoff
-		least, most []float64 // seconds, by retry; the means lie midway
-	}{
-		"fixed":       {Backoff{Kind: Fixed, Base: s, Doublings: 5}, []float64{1, 1}, []float64{1, 1}},
-		"full jitter": {Backoff{Kind: FullJitter, Base: s, Doublings: 2}, []float64{0, 0, 0, 0}, []float64{1, 2, 4, 4}},
-		"ocpp":        {Backoff{Kind: OCPP, Base: s, Range: 2 * s, Doublings: 2}, []float64{1, 2, 4, 4}, []float64{3, 8, 18, 18}},
-	} {
-		for n := range c.least {
-			const draws = 20_000
-			mean := 0.0
-			for i := range uint64(draws) {
-				wait := c.rule.wait(n, seeded.Key(7).With(i)).Seconds()
-				if mean += wait / draws; wait < c.least[n] || wait > c.most[n] {
-					t.Fatalf("%s: retry %d waited %v s", name, n, wait)
-				}
-			}
-			if midway := (c.least[n] + c.most[n]) / 2; math.Abs(mean/midway-1) > 0.02 {
-				t.Errorf("%s: retry %d waits %.3f s on average, want %.3f", name, n, mean, midway)
-			}
-		}
-	}
 }

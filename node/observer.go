@@ -1,6 +1,10 @@
 package node
 
-import "time"
+import (
+	"time"
+
+	"github.com/peaksim/peaksim/node/internal/trace"
+)
 
 // An Observer is told what happens, in order of time. Aggregators count from 0.
 // A request belongs to the EV's home, and an attempt to the aggregator tried.
@@ -67,58 +71,24 @@ func (withoutDetail) MessageAnswered(time.Duration, int, time.Duration) {}
 func (withoutDetail) Struck(_, _ int)                                   {}
 func (withoutDetail) Recovered(int, time.Duration)                      {}
 
-// Traffic counts bytes towards the aggregators and from them.
-type Traffic struct{ Up, Down int64 }
-
-// Totals are the sums of a run that have no place in time.
-type Totals struct {
-	Scheme, Wire Traffic // the scheme's messages; all bytes on the EVs' connections
-	Held         Traffic // the messages on held connections
-	EVBusyNs     float64 // a large fleet would overflow a Duration
-	Wakeups      int64   // of the EVs' radios
-	AwakeMicros  int64   // how much longer than their tails chargers' radios were kept awake
-	Replays      int64
-	Calls        int64 // whose first job was done, replays too
-	Dropped      int64 // jobs skipped because their EV had gone
-	Hosts        int64 // distinct libp2p hosts
-	Streams      int64
-
-	DialsDropped int64 // by a full listen backlog
-	OverLimit    int64 // connections reset because the aggregator had too many
-	Deferred     int64 // boots told to come back later
-
-	Beacons, Heard int64   // published; received by a neighbour
-	BeaconBytes    int64   // the payload of those received
-	Redirects      int64   // of EVs, as issued; the EV may have gone by then
-	Misdirected    int64   // redirects to a neighbour that was by then overloaded or down
-	BeaconAgeS     float64 // summed over redirects
-	OldestBeacon   time.Duration
+// A fullObserver is told all that there is to tell, as a results.Recorder is.
+type fullObserver interface {
+	DetailObserver
+	trace.Observer
 }
 
-// Add adds the totals of another part of the same run.
-func (t *Totals) Add(u Totals) {
-	for _, pair := range [][2]*Traffic{{&t.Scheme, &u.Scheme}, {&t.Wire, &u.Wire}, {&t.Held, &u.Held}} {
-		pair[0].add(*pair[1])
+// completed returns an observer that drops what o is not to be told.
+func completed(o Observer) fullObserver {
+	switch o := o.(type) {
+	case fullObserver:
+		return o
+	case DetailObserver:
+		return withoutTrace{o}
 	}
-	t.EVBusyNs, t.Wakeups, t.AwakeMicros = t.EVBusyNs+u.EVBusyNs, t.Wakeups+u.Wakeups, t.AwakeMicros+u.AwakeMicros
-	t.Replays, t.Calls, t.Dropped = t.Replays+u.Replays, t.Calls+u.Calls, t.Dropped+u.Dropped
-	t.Hosts, t.Streams = t.Hosts+u.Hosts, t.Streams+u.Streams
-	t.DialsDropped, t.OverLimit, t.Deferred = t.DialsDropped+u.DialsDropped, t.OverLimit+u.OverLimit, t.Deferred+u.Deferred
-	t.Beacons, t.Heard, t.BeaconBytes = t.Beacons+u.Beacons, t.Heard+u.Heard, t.BeaconBytes+u.BeaconBytes
-	t.Redirects, t.Misdirected = t.Redirects+u.Redirects, t.Misdirected+u.Misdirected
-	t.BeaconAgeS, t.OldestBeacon = t.BeaconAgeS+u.BeaconAgeS, max(t.OldestBeacon, u.OldestBeacon)
+	return withoutTrace{withoutDetail{o}}
 }
 
-func (t *Traffic) add(u Traffic) { t.Up, t.Down = t.Up+u.Up, t.Down+u.Down }
+type withoutTrace struct{ DetailObserver }
 
-// A Ledger is what the nodes know of a run for themselves, against which an
-// observer's record can be checked.
-type Ledger struct {
-	Requests int // still under way
-	MostOpen int // connections that EVs had dialled and not closed, at one time
-	// The time that jobs have waited for a core, and for each service. It includes
-	// those that still wait.
-	CoreWaitS    float64
-	ServiceWaitS []float64
-	BeaconAgeS   []float64 // by region, so that their sum has one order
-}
+func (withoutTrace) Follows(uint32) bool                               { return false }
+func (withoutTrace) Traced(time.Duration, uint32, int, string, string) {}

@@ -61,6 +61,9 @@ type Options struct {
 	// Target, if set, is a real server that the live engine loads in place of its own
 	// aggregator. The summary then has the model's prediction too.
 	Target *Target
+	// Trace is how many EVs to follow, chosen by the seed. Each run's Trace then has what
+	// they went through. It changes no result.
+	Trace int
 	// Progress, if set, is called some times a second, from one goroutine at a
 	// time. The total is an estimate.
 	Progress func(done, total int64)
@@ -109,7 +112,7 @@ func Run(ctx context.Context, w *workloads.Workload, o Options) (*results.Summar
 	for turn, i := range longestFirst(len(s.Costs), efforts) {
 		group.Go(func() (err error) {
 			if turn == 0 || groupCtx.Err() == nil {
-				runs[i], err = engine.Play(groupCtx, s, i, engine.Options{Seed: s.Seed, Cores: coresEach, Progress: &done})
+				runs[i], err = engine.Play(groupCtx, s, i, engine.Options{Seed: s.Seed, Cores: coresEach, Progress: &done, Trace: o.Trace})
 			}
 			return err
 		})
@@ -179,6 +182,9 @@ func summarise(ctx context.Context, s *scenario.Scenario, runs []*results.Run, s
 			summary.Setting.Warnings = append(summary.Setting.Warnings,
 				unfinished(s, r))
 		}
+		if r.TraceCut {
+			summary.Setting.Warnings = append(summary.Setting.Warnings, r.Scheme+": the trace stops early, at its limit of rows; follow fewer EVs")
+		}
 		for _, slo := range s.SLOs {
 			if slo.MissedInWorstMinute(r) {
 				summary.Setting.Warnings = append(summary.Setting.Warnings, fmt.Sprintf("%s: the run as a whole meets %s, but its worst minute misses it", r.Scheme, slo))
@@ -190,7 +196,7 @@ func summarise(ctx context.Context, s *scenario.Scenario, runs []*results.Run, s
 }
 
 func unfinished(s *scenario.Scenario, r *results.Run) string {
-	if s.Window != nil {
+	if s.Slice != nil {
 		return fmt.Sprintf("%s: %d requests were still under way when the engine stopped, and count as unfinished", r.Scheme, r.Unfinished)
 	}
 	return fmt.Sprintf("%s: the storm had not ended %v after the run's duration, so the run was stopped; %d requests count as unfinished",

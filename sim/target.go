@@ -27,7 +27,7 @@ type Target struct {
 	AllowRemote       bool   // permits an address other than loopback
 }
 
-// runAgainst plays the workload's live window against o.Target, and on the model.
+// runAgainst plays the workload's live slice against o.Target, and on the model.
 func runAgainst(ctx context.Context, w *workloads.Workload, o Options) (*results.Summary, error) {
 	if o.Engine != Live {
 		return nil, errors.New("only the live engine takes a target")
@@ -40,29 +40,29 @@ func runAgainst(ctx context.Context, w *workloads.Workload, o Options) (*results
 	if err != nil {
 		return nil, err
 	}
-	replay, err := engine.NewReplay(ctx, s, server)
+	test, err := engine.NewLoadTest(ctx, s, server)
 	if err != nil {
 		return nil, err
 	}
 	if o.Notice != nil {
-		o.Notice(replay.Plan())
+		o.Notice(test.Plan())
 	}
 	started := time.Now()
 	var done atomic.Int64
-	defer watch(o.Progress, func() (int64, int64) { return done.Load(), max(done.Load(), replay.Predicted.Requests) })()
-	run, warnings, err := replay.Play(ctx, engine.Options{Seed: s.Seed, Progress: &done})
+	defer watch(o.Progress, func() (int64, int64) { return done.Load(), max(done.Load(), test.Predicted.Requests) })()
+	run, warnings, err := test.Play(ctx, engine.Options{Seed: s.Seed, Progress: &done, Trace: o.Trace})
 	if err != nil {
 		return nil, err
 	}
-	summary, err := summarise(ctx, replay.Scenario, []*results.Run{run}, started)
+	summary, err := summarise(ctx, test.Scenario, []*results.Run{run}, started)
 	if err != nil {
 		return nil, err
 	}
 	if len(s.Costs) > 1 {
-		warnings = append(warnings, "the server has its own handshake; the prediction is for the first scheme, "+replay.Predicted.Scheme)
+		warnings = append(warnings, "the server has its own handshake; the prediction is for the first scheme, "+test.Predicted.Scheme)
 	}
-	replay.Predicted.Scheme = "predicted"
-	summary.Predicted, summary.Partial = []results.Run{*replay.Predicted}, summary.Partial || replay.Stopped
+	test.Predicted.Scheme = "predicted"
+	summary.Predicted, summary.Partial = []results.Run{*test.Predicted}, summary.Partial || test.Stopped
 	summary.Setting.Warnings = append(summary.Setting.Warnings, warnings...)
 	return summary, nil
 }

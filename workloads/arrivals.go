@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/workloads/internal/arrivals"
 )
 
@@ -87,19 +88,30 @@ func (w *Workload) spec() *arrivals.Spec {
 	spec := &arrivals.Spec{
 		Start: time.Duration(w.Start), End: w.end(), StartDelay: time.Duration(w.Client.StartDelay), Expected: w.size.Requests,
 		EVs: w.Fleet.EVs, Stay: arrivals.Stay{Median: time.Duration(w.Fleet.Stay.Median), Sigma: w.Fleet.Stay.Sigma},
-		Aggregators: w.Topology.Aggregators, Regions: w.Topology.Regions, Held: w.Client.Holds(),
+		Aggregators: w.Topology.Aggregators, Regions: w.Topology.Regions, Held: w.Client.Holds(), Outages: w.outageEvents(),
 	}
 	for _, s := range w.Arrivals {
 		spec.Sources = append(spec.Sources, w.source(s))
 	}
+	return spec
+}
+
+// Outages returns the power cuts and crashes, with the aggregators that each strikes.
+func (w *Workload) Outages(layout Layout) outage.Schedule {
+	w = w.current()
+	return outage.Plan(w.outageEvents(), w.Topology.Aggregators, layout.Region)
+}
+
+func (w *Workload) outageEvents() (events []outage.Event) {
 	for i, e := range w.Events {
-		if from := w.offset(e.At); e.Kind != "background" {
-			spec.Outages = append(spec.Outages, arrivals.Outage{
-				Event: i, Kind: e.Kind, From: from, To: from + time.Duration(e.Duration), Spread: time.Duration(e.Spread), Aggregator: e.Aggregator, Region: e.Region,
+		if from := w.offset(e.At); outage.Is(e.Kind) {
+			events = append(events, outage.Event{
+				Index: i, Kind: e.Kind, From: from, To: from + time.Duration(e.Duration), Spread: time.Duration(e.Spread),
+				Reset: e.Connections == "reset", Scope: outage.Scope{Aggregator: e.Aggregator, Region: e.Region},
 			})
 		}
 	}
-	return spec
+	return events
 }
 
 func (w *Workload) source(s Source) arrivals.Source {
@@ -162,18 +174,16 @@ func (w *Workload) estimate() error {
 			w.warnf(key, "finds nobody plugged in, so no EV authenticates again; move it later, or add a source that plugs EVs in")
 		}
 		w.size.InSecond = max(w.size.InSecond, int64(e.InSecond+0.5))
-		if total += e.Requests; e.Requests > most {
+		total += e.Requests
+		if e.Requests > most {
 			largest, most = key, e.Requests
 		}
 	}
 	for i, s := range w.Arrivals {
 		add(sourceKey(i, ""), s.Kind, sources[i])
 	}
-	for i, e := range w.Events {
-		if e.Kind != "background" {
-			add(eventKey(i, ""), e.Kind, outages[0])
-			outages = outages[1:]
-		}
+	for i, e := range w.outageEvents() {
+		add(eventKey(e.Index, ""), e.Kind, outages[i])
 	}
 	switch {
 	case math.Round(total) > maxRequests:

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/workloads/internal/arrivals"
 )
 
@@ -99,7 +100,7 @@ func (w *Workload) schedule() error {
 			return err
 		}
 		switch over := w.offset(e.At) + time.Duration(e.Duration); {
-		case e.Kind == "background":
+		case !outage.Is(e.Kind):
 		case over >= w.end() && !w.Client.Holds():
 			w.warnf(eventKey(i, "duration"), "lasts to the run's end, so no EV is seen to return; lengthen the run's duration")
 		case over+time.Duration(e.Spread) > w.end() && !w.Client.Holds():

@@ -3,12 +3,10 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/peaksim/peaksim/internal/memory"
 	"github.com/peaksim/peaksim/internal/target"
 	"github.com/peaksim/peaksim/internal/termtext"
 	"github.com/peaksim/peaksim/results"
@@ -21,6 +19,7 @@ func newRun() *cobra.Command {
 	var access targetFlags
 	var verbose bool
 	var url string
+	var trace int
 	cmd := &cobra.Command{
 		Use:   "run WORKLOAD",
 		Short: "Simulate a workload and report how the aggregators fared",
@@ -36,8 +35,12 @@ WORKLOAD is a preset's name, or a YAML or JSON file. The exit status is 3 if an 
 	output.register(cmd)
 	cmd.Flags().BoolVarP(&verbose, "verbose", "v", false, "print every table, and a paragraph of counts for each scheme")
 	cmd.Flags().StringVar(&url, "target", "", "with --engine live, send real load to the server at this `URL`: a test system of your own")
+	cmd.Flags().IntVar(&trace, "trace", 0, "follow `N` EVs, chosen by the seed, and write what they go through to trace.csv")
 	access.register(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if trace < 0 {
+			return badInput(fmt.Errorf("--trace %d: give the number of EVs to follow, as in --trace 5", trace))
+		}
 		w, engine, err := input.load(cmd, args[0])
 		if err != nil {
 			return err
@@ -53,12 +56,9 @@ WORKLOAD is a preset's name, or a YAML or JSON file. The exit status is 3 if an 
 		defer folder.Release()
 		warn(cmd, w.Warnings()...)
 
-		if engine != sim.Live && os.Getenv("GOGC") == "" { // on the wall clock, more pauses would count as latency
-			memory.LimitGarbage()
-		}
 		update, wipe := progress(cmd, "progress")
 		notice := func(text string) { fmt.Fprint(cmd.ErrOrStderr(), termtext.Wrap(text)) }
-		summary, err := sim.Run(cmd.Context(), w, sim.Options{Engine: engine, Target: server, Progress: update, Notice: notice})
+		summary, err := sim.Run(cmd.Context(), w, sim.Options{Engine: engine, Target: server, Trace: trace, Progress: update, Notice: notice})
 		wipe()
 		if errors.Is(err, target.ErrSetup) {
 			return badInput(err)

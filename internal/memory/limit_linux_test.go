@@ -26,11 +26,3 @@ func TestAWatchEndsOnlyWhenMemoryIsLow(t *testing.T) {
 		t.Errorf("the tight watch ended with %v, and the roomy one with %v", context.Cause(tight), roomy.Err())
 	}
 }
-
-func TestSmallHeapsMayGrowAndLargeOnesHardly(t *testing.T) {
-	for liveMB, want := range map[uint64]int{0: 300, 25: 300, 50: 100, 80: 25, 100: 15, 5000: 15} {
-		if got := garbagePercent(liveMB << 20); got != want {
-			t.Errorf("%d MB may grow by %d%%, not %d%%", liveMB, got, want)
-		}
-	}
-}

@@ -1,4 +1,4 @@
-package node
+package aggregator
 
 import (
 	"math/bits"
@@ -18,7 +18,7 @@ type Gossip struct {
 // EVs by what it has heard from the neighbours.
 type gossiper struct {
 	Gossip
-	aggregator *aggregator
+	aggregator *Aggregator
 	published  time.Duration // the last backlog sent, or unknown
 	greeted    bool
 	scheduled  bool
@@ -37,9 +37,9 @@ type neighbour struct {
 	loadedUntil time.Duration
 }
 
-func newGossiper(a *aggregator) *gossiper {
-	m := a.nodes.config.Map
-	g := &gossiper{Gossip: a.nodes.config.Gossip, aggregator: a, published: unknown, ranks: map[int]int{}}
+func newGossiper(a *Aggregator) *gossiper {
+	m := a.cluster.Map
+	g := &gossiper{Gossip: a.cluster.Gossip, aggregator: a, published: unknown, ranks: map[int]int{}}
 	for i := range m.Degree(a.index) {
 		n := m.Neighbour(a.index, i)
 		g.neighbours = append(g.neighbours, neighbour{index: n})
@@ -50,14 +50,14 @@ func newGossiper(a *aggregator) *gossiper {
 }
 
 // drain returns how long the aggregator takes over some CPU time.
-func (a *aggregator) drain(work time.Duration) time.Duration {
+func (a *Aggregator) drain(work time.Duration) time.Duration {
 	return time.Duration(float64(work) / (float64(a.Cores) * a.free))
 }
 
 // load is the backlog. A full queue is an overload however short it is.
 func (g *gossiper) load() time.Duration {
 	backlog := g.aggregator.drain(g.aggregator.backlog)
-	if g.aggregator.full() {
+	if g.aggregator.queueFull() {
 		return max(backlog, g.RedirectAbove)
 	}
 	return backlog
@@ -79,7 +79,7 @@ func (g *gossiper) loadChanged() {
 		return
 	}
 	g.scheduled = true
-	clk := g.aggregator.nodes.clock
+	clk := g.aggregator.cluster.clock
 	next := time.Duration(0)
 	if now := clk.Now(); now > 0 || g.greeted {
 		next = now - now%g.Interval + g.Interval
@@ -92,31 +92,31 @@ func (g *gossiper) Fire() {
 	a := g.aggregator
 	g.scheduled = false
 	level := g.level()
-	if a.outages > 0 || level == g.published {
+	if a.down || level == g.published {
 		return
 	}
 	g.published = level
 	var work time.Duration
 	for step := 1; step < len(a.stepJobs); step += 2 {
 		for _, s := range a.stepJobs[step] {
-			work += a.expected(step, s)
+			work += a.expected(uint8(step), s)
 		}
 	}
-	a.nodes.Totals.Beacons++
-	b := wire.Beacon{Sent: a.nodes.clock.Now(), Backlog: level, PerCall: a.drain(work), Hello: !g.greeted}
+	*a.cluster.count.Beacons++
+	b := wire.Beacon{Sent: a.cluster.clock.Now(), Backlog: level, PerCall: a.drain(work), Hello: !g.greeted}
 	g.greeted = true
-	a.nodes.publish(a.index, b)
+	a.cluster.Publish(a.index, b)
 }
 
-// hear notes a beacon. Only a neighbour's is of use.
-func (g *gossiper) hear(from int, b wire.Beacon) {
+// HearBeacon notes a beacon. Only a neighbour's is of use.
+func (a *Aggregator) HearBeacon(from int, b wire.Beacon) {
+	g := a.gossip
 	rank, ok := g.ranks[from]
-	if !ok || g.aggregator.outages > 0 {
+	if !ok || a.down {
 		return
 	}
-	totals := &g.aggregator.nodes.Totals
-	totals.Heard++
-	totals.BeaconBytes += wire.BeaconBytes
+	*a.cluster.count.Heard++
+	*a.cluster.count.BeaconBytes += wire.BeaconBytes
 	n := &g.neighbours[rank]
 	n.heard, n.last = true, b
 	if b.Hello && b.Sent > 0 {
@@ -135,15 +135,15 @@ func (g *gossiper) forget() {
 
 // redirect picks, if this aggregator is overloaded, the quietest neighbour that
 // knows the EV and is not overloaded itself.
-func (g *gossiper) redirect(s *session) (target int, ok bool) {
-	if g.load() < g.RedirectAbove {
+func (g *gossiper) redirect(s *Session) (target int, ok bool) {
+	if g == nil || s.Visitor || g.load() < g.RedirectAbove {
 		return 0, false
 	}
-	nodes := g.aggregator.nodes
-	now := nodes.clock.Now()
+	c := g.aggregator.cluster
+	now := c.clock.Now()
 	var best *neighbour
 	least := g.RedirectAbove
-	first, count := nodes.config.Map.Alternates(s.EV, g.aggregator.index)
+	first, count := c.Map.Alternates(s.EV, g.aggregator.index)
 	for i := range count {
 		n := &g.neighbours[(first+i)%len(g.neighbours)]
 		if load := n.last.Backlog + max(0, n.loadedUntil-now); n.heard && load < least {
@@ -158,12 +158,12 @@ func (g *gossiper) redirect(s *session) (target int, ok bool) {
 		return best.index, true
 	}
 	age := now - best.last.Sent
-	nodes.Totals.Redirects++
-	nodes.Totals.BeaconAgeS += age.Seconds()
-	nodes.beaconAgeS[nodes.config.Map.Region(best.index)] += age.Seconds()
-	nodes.Totals.OldestBeacon = max(nodes.Totals.OldestBeacon, age)
-	if truth := nodes.aggregators[best.index]; truth.outages > 0 || truth.gossip.load() >= g.RedirectAbove {
-		nodes.Totals.Misdirected++
+	*c.count.Redirects++
+	*c.count.BeaconAgeS += age.Seconds()
+	c.BeaconAgeS[c.Map.Region(best.index)] += age.Seconds()
+	*c.count.OldestBeacon = max(*c.count.OldestBeacon, age)
+	if truth := c.All[best.index]; truth.down || truth.gossip.load() >= g.RedirectAbove {
+		*c.count.Misdirected++
 	}
 	return best.index, true
 }

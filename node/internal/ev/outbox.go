@@ -1,4 +1,4 @@
-package node
+package ev
 
 import (
 	"cmp"
@@ -13,9 +13,6 @@ type item struct {
 	message uint8  // as a wire.Protocol numbers them
 	rank    rank
 }
-
-// authorize is the message that carries a request. Those of Held.Messages follow.
-const authorize = 0
 
 // A rank orders an outbox. As in OCPP, everything waits for the boot, and a request
 // may overtake stored messages.
@@ -39,13 +36,28 @@ func (o *outbox) firstOf(r rank) int {
 }
 
 func (o *outbox) has(r rank) bool  { return o.firstOf(r) < o.firstOf(r+1) }
-func (o *outbox) push(i item)      { o.items = slices.Insert(o.items, o.firstOf(i.rank+1), i) }
-func (o *outbox) pushFront(i item) { o.items = slices.Insert(o.items, o.firstOf(i.rank), i) }
+func (o *outbox) push(i item)      { o.insert(o.firstOf(i.rank+1), i) }
+func (o *outbox) pushFront(i item) { o.insert(o.firstOf(i.rank), i) }
+
+// smallOutbox is the room that a charger keeps for good, once it has needed any.
+const smallOutbox = 4
+
+func (o *outbox) insert(at int, i item) {
+	if o.items == nil {
+		o.items = make([]item, 0, smallOutbox)
+	}
+	o.items = slices.Insert(o.items, at, i)
+}
 
 func (o *outbox) pop() item {
 	first := o.items[0]
-	if o.items = o.items[1:]; o.empty() {
+	switch {
+	case cap(o.items) == smallOutbox:
+		o.items = slices.Delete(o.items, 0, 1)
+	case len(o.items) == 1:
 		o.items = nil
+	default:
+		o.items = o.items[1:]
 	}
 	return first
 }

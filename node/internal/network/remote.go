@@ -1,4 +1,4 @@
-package node
+package network
 
 import (
 	"cmp"
@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/internal/target"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
@@ -23,51 +24,51 @@ import (
 // The server is never stopped. In a crash the EVs' side closes every connection and
 // makes no new one, so the server meets the storm of a restart, but warm.
 type Remote struct {
-	nodes     *Nodes
+	network   *Network
 	conductor *clock.Conductor
 	server    *target.Server
 	actions   []target.Action // by message number
 	ctx       context.Context
 	running   sync.WaitGroup
-	open      map[*remoteConn]struct{}
+	conns     map[*remoteConn]struct{}
 
 	mu       sync.Mutex
 	fault    error
 	troubles []Trouble
-	bytes    Traffic
+	bytes    wire.Traffic
 }
 
 // A Trouble is a way in which the server failed some connections or calls.
 type Trouble struct {
 	First error
 	Count int
-	kind  string
+	Kind  string
 }
 
 // patience is the longest wait for a connection that is made before the run.
 const patience = 30 * time.Second
 
-// DialRemote joins the EVs to a server. actions gives the call for each of
-// Held.Messages. Chargers that the run finds connected are connected before it returns.
-// Whatever it returns, the caller must close the Remote.
-func (n *Nodes) DialRemote(ctx context.Context, d *clock.Conductor, s *target.Server, actions []target.Action) (*Remote, error) {
+// DialRemote joins the EVs to a server, as node's method of that name describes. It calls
+// connect, in which the EVs open their early connections.
+func (n *Network) DialRemote(ctx context.Context, d *clock.Conductor, s *target.Server, actions []target.Action, connect func()) (*Remote, error) {
 	r := &Remote{
-		nodes: n, conductor: d, server: s, ctx: ctx, open: map[*remoteConn]struct{}{},
-		actions: slices.Concat([]target.Action{authorize: target.Authorize}, actions),
+		network: n, conductor: d, server: s, ctx: ctx, conns: map[*remoteConn]struct{}{},
+		actions: slices.Concat([]target.Action{wire.Authorize: target.Authorize}, actions),
 	}
-	n.network, n.realEVs = r, true
-	for _, w := range n.aggregators[0].Outages {
-		n.clock.At(w.From, clock.Func(func() { r.crash(w.Reset) }))
+	n.carrier = r
+	droppedAtOnce := false
+	for _, o := range n.cluster.Outages {
+		droppedAtOnce = droppedAtOnce || o.From == 0 && o.Strikes(0)
+		if o.Loses == outage.Server && o.Strikes(0) {
+			n.clock.At(o.From, clock.Func(func() { r.crash(o.Reset) }))
+		}
 	}
-	if err := r.probe(); err != nil || n.fleet == nil {
+	if err := r.probe(); err != nil {
 		return r, err
 	}
-	conns := n.fleet.start()
-	for _, conn := range conns {
-		conn.end = r.newConn(conn)
-	}
-	if slices.ContainsFunc(n.fleet.Outages, func(o Outage) bool { return o.From == 0 && o.Strikes[0] }) {
-		return r, nil // they would be dropped at once
+	connect()
+	if droppedAtOnce {
+		return r, nil
 	}
 	return r, r.connectAll()
 }
@@ -82,8 +83,10 @@ func (r *Remote) probe() error {
 	}
 	if err == nil && r.server.SpeaksOCPP() {
 		var reply target.Reply
-		if reply, err = conn.Call(ctx, target.Boot); reply.Status == "Rejected" {
-			return fmt.Errorf("the server rejected the boot of charger %s; register the chargers there, or give their ids with --id-pattern", r.server.ChargerID(0))
+		reply, err = conn.Call(ctx, target.Boot)
+		if reply.Status == "Rejected" {
+			const advice = "register the chargers there, or give their ids with --id-pattern"
+			return fmt.Errorf("the server rejected the boot of charger %s; %s", r.server.ChargerID(0), advice)
 		}
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
@@ -97,12 +100,12 @@ func (r *Remote) probe() error {
 func (r *Remote) connectAll() error {
 	group, ctx := errgroup.WithContext(r.ctx)
 	group.SetLimit(32)
-	for c := range r.open {
+	for c := range r.conns {
 		group.Go(func() error {
 			ctx, cancel := context.WithTimeout(ctx, patience)
 			defer cancel()
 			if c.connect(ctx, []target.Action{target.Boot}).Kind != wire.Finished {
-				c.post(wire.Signal{Kind: wire.Broken})
+				c.post(wire.Signal{Kind: wire.Broken}, wire.Call{})
 			}
 			if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 				return fmt.Errorf("while the chargers connected before the run, the server gave no answer within %v", patience)
@@ -114,9 +117,10 @@ func (r *Remote) connectAll() error {
 }
 
 func (r *Remote) crash(reset bool) {
-	for c := range r.open {
-		if c.cancel(); reset {
-			r.nodes.clock.After(0, (*resetArrived)(c.conn))
+	for c := range r.conns {
+		c.cancel()
+		if reset {
+			c.tell(wire.Broken)
 		}
 	}
 }
@@ -131,11 +135,11 @@ func (r *Remote) Err() error {
 // Close ends every connection, adds their bytes to the totals, and returns what went
 // wrong on them.
 func (r *Remote) Close() []Trouble {
-	for c := range r.open {
-		c.hangUp()
+	for c := range r.conns {
+		c.HangUp()
 	}
 	r.running.Wait()
-	r.nodes.Totals.Wire, r.nodes.Totals.Scheme = r.bytes, Traffic{}
+	*r.network.count.Wire = r.bytes
 	return r.troubles
 }
 
@@ -145,7 +149,7 @@ func (r *Remote) note(kind string, err error) wire.Signal {
 	defer r.mu.Unlock()
 	if errors.Is(err, target.ErrSetup) {
 		r.fault = cmp.Or(r.fault, err)
-	} else if i := slices.IndexFunc(r.troubles, func(t Trouble) bool { return t.kind == kind }); i >= 0 {
+	} else if i := slices.IndexFunc(r.troubles, func(t Trouble) bool { return t.Kind == kind }); i >= 0 {
 		r.troubles[i].Count++
 	} else {
 		r.troubles = append(r.troubles, Trouble{err, 1, kind})
@@ -156,57 +160,64 @@ func (r *Remote) note(kind string, err error) wire.Signal {
 // A remoteConn is the EV's end of a connection to the server.
 type remoteConn struct {
 	*Remote
-	conn    *connection
-	charger int
-	life    context.Context // ends when the EV hangs up, or at a crash
-	cancel  context.CancelFunc
-	real    *target.Conn // set before the EV hears that its handshake is done
+	listener wire.Listener // nil once it has hung up
+	charger  int
+	life     context.Context // ends when the EV hangs up, or at a crash
+	cancel   context.CancelFunc
+	real     *target.Conn // set before the EV hears that its handshake is done
 }
 
-func (r *Remote) newConn(conn *connection) *remoteConn {
-	c := &remoteConn{Remote: r, conn: conn, charger: int(conn.ev)}
+func (r *Remote) open(o wire.Opening, _ int32, l wire.Listener) wire.End {
+	c := &remoteConn{Remote: r, listener: l, charger: int(o.EV)}
 	c.life, c.cancel = context.WithCancel(r.ctx)
-	r.open[c] = struct{}{}
+	r.conns[c] = struct{}{}
 	return c
 }
 
 // dial leaves all the work to the first send, since TCP, TLS and the upgrade are one call.
-func (r *Remote) dial(conn *connection) evEnd {
-	c := r.newConn(conn)
-	r.nodes.clock.After(0, clock.Func(func() { conn.hear(wire.Signal{Kind: wire.Connected}) }))
+func (r *Remote) dial(o wire.Opening, to int32, l wire.Listener) wire.End {
+	c := r.open(o, to, l).(*remoteConn)
+	c.tell(wire.Connected)
 	return c
 }
 
-func (c *remoteConn) send() {
-	n := c.nodes
-	switch a := n.aggregators[0]; {
-	case c.life.Err() != nil: // it dates from before a crash
-		if a.outages == 0 || a.resets {
-			n.clock.After(0, (*resetArrived)(c.conn))
+// tell has the EV hear a signal as the next event.
+func (c *remoteConn) tell(kind wire.SignalKind) {
+	c.network.clock.After(0, clock.Func(func() {
+		if c.listener != nil {
+			c.listener.Hear(wire.Signal{Kind: kind}, wire.Call{})
 		}
-	case c.conn.held:
-		action := c.actions[c.conn.message]
-		c.running.Go(func() { c.post(c.call(c.life, action)) })
+	}))
+}
+
+func (c *remoteConn) Send(call wire.Call) {
+	switch down, refuses := c.network.cluster.All[0].Down(); {
+	case c.life.Err() != nil: // it dates from before a crash
+		if !down || refuses {
+			c.tell(wire.Broken)
+		}
+	case call.Held():
+		c.running.Go(func() { c.post(c.call(c.life, c.actions[call.Message]), call) })
 	default:
 		var opening []target.Action
 		if !slices.Contains(c.actions, target.Boot) {
 			opening = append(opening, target.Boot)
 		}
-		if !c.conn.charger {
+		if !c.network.cluster.Holds {
 			opening = append(opening, target.Authorize)
 		}
-		c.running.Go(func() { c.post(c.connect(c.life, opening)) })
+		c.running.Go(func() { c.post(c.connect(c.life, opening), call) })
 	}
 }
 
 // post hands a signal to the EV, unless it has hung up or the server has crashed.
-func (c *remoteConn) post(s wire.Signal) {
+func (c *remoteConn) post(s wire.Signal, to wire.Call) {
 	c.conductor.Post(clock.Func(func() {
 		if s.Kind == wire.Finished {
-			s.Time = c.nodes.clock.Now()
+			s.Time = c.network.clock.Now()
 		}
 		if c.life.Err() == nil {
-			c.conn.hear(s)
+			c.listener.Hear(s, to)
 		}
 	}))
 }
@@ -237,8 +248,8 @@ func (c *remoteConn) connect(ctx context.Context, opening []target.Action) wire.
 func (c *remoteConn) watch() {
 	select {
 	case <-c.real.Done():
-		if c.nodes.fleet != nil {
-			c.post(c.failed(c.life, c.real.Err()))
+		if c.network.cluster.Holds {
+			c.post(c.failed(c.life, c.real.Err()), wire.Call{})
 		}
 	case <-c.life.Done():
 		c.real.Close()
@@ -246,12 +257,12 @@ func (c *remoteConn) watch() {
 	sent, received := c.real.Bytes()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.bytes.add(Traffic{sent, received})
+	c.bytes.Add(wire.Traffic{Up: sent, Down: received})
 }
 
 func (c *remoteConn) call(ctx context.Context, action target.Action) wire.Signal {
 	switch reply, err := c.real.Call(ctx, action); {
-	case err != nil && c.real.Err() != nil && c.nodes.fleet != nil: // watch notes it
+	case err != nil && c.real.Err() != nil && c.network.cluster.Holds: // watch notes it
 		return wire.Signal{Kind: wire.Broken}
 	case err != nil:
 		return c.failed(ctx, err)
@@ -278,7 +289,11 @@ func (c *remoteConn) failed(ctx context.Context, err error) wire.Signal {
 	return wire.Signal{Kind: wire.Broken}
 }
 
-func (c *remoteConn) hangUp() {
+func (c *remoteConn) HangUp() {
+	c.listener = nil
 	c.cancel()
-	delete(c.open, c)
+	delete(c.conns, c)
 }
+
+func (*remoteConn) Held() bool { return false }
+func (*remoteConn) Prefetch()  {}

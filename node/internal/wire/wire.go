@@ -62,7 +62,7 @@ type Protocol struct {
 
 	// What libp2p itself sends: to dial, in answer to yamux's opening, and to agree
 	// on the protocol.
-	Dial, Pong, Greeting struct{ Up, Down int64 }
+	Dial, Pong, Greeting Traffic
 	// What the frames take on the wire: by the EV's step, and by held message.
 	Steps, Held []Exchange
 }

@@ -61,7 +61,7 @@ func MeasureConnection(ctx context.Context, p *hardware.Profile, length time.Dur
 		if err != nil {
 			return 0, err
 		}
-		s.Window = s.LiveWindow()
+		s.Slice = s.LiveSlice()
 		run, err := Play(ctx, s, 0, Options{Seed: w.Seed})
 		if err := errors.Join(err, ctx.Err()); err != nil {
 			return 0, err

@@ -33,9 +33,10 @@ var engines = []engine{
 func find(name string) (engine, error) {
 	var names []string
 	for _, e := range engines {
-		if names = append(names, e.name); e.name == name {
+		if e.name == name {
 			return e, nil
 		}
+		names = append(names, e.name)
 	}
 	return engine{}, fmt.Errorf("no engine is called %s; %s", yamlfile.Quote(name), yamlfile.Suggest(name, names))
 }
@@ -64,7 +65,7 @@ func Prepare(ctx context.Context, w *workloads.Workload, name string, extra []sc
 		return nil, err
 	}
 	if name == scenario.Live {
-		s.Window = s.LiveWindow()
+		s.Slice = s.LiveSlice()
 	}
 	return s, e.check(ctx, s)
 }
@@ -85,6 +86,7 @@ type Options struct {
 	Seed     uint64
 	Cores    int           // to use, where the aggregators allow; the results are the same
 	Progress *atomic.Int64 // counts up to Total, if set
+	Trace    int           // how many EVs to follow
 	// StopIfMissed has the model return ErrMissed once it is certain of that.
 	StopIfMissed bool
 

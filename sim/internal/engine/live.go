@@ -35,10 +35,10 @@ func checkLive(_ context.Context, s *scenario.Scenario) error {
 	if s.Aggregator.Precompute > 0 {
 		return s.Reject("aggregator.precompute", errors.New("the live engine runs the schemes as they are, and none precomputes; use --engine libp2p or model"))
 	}
-	if b := s.Machines[s.Window.Aggregator%len(s.Machines)]; b.Cores > max(1, runtime.NumCPU()-1) {
+	if b := s.Machines[s.Slice.Aggregator%len(s.Machines)]; b.Cores > max(1, runtime.NumCPU()-1) {
 		return s.Reject(b.Key+".cores", fmt.Errorf("this machine has %d cores and the EVs need one, which leaves too few for an aggregator with %d; use --engine libp2p or model", runtime.NumCPU(), b.Cores))
 	}
-	if _, n := scenario.Busiest(s.Window.Cut(s.Stream(s.Seed, s.Layout(s.Seed))), time.Second); n > mostLiveInSecond {
+	if _, n := scenario.Busiest(s.Slice.Cut(s.Stream(s.Seed, s.Layout(s.Seed))), time.Second); n > mostLiveInSecond {
 		return s.Reject("arrivals", fmt.Errorf("%d requests in one second are too many for the live engine, which takes %d; use --engine model", n, mostLiveInSecond))
 	}
 	return nil

@@ -102,8 +102,8 @@ func serveLive(in io.Reader, out io.Writer) error {
 	var clk clock.Clock
 	g := &loadObserver{cores: float64(o.Machine.Cores)}
 	nodes := node.New(node.Config{
-		Seed: o.Seed, Scheme: s, Map: scenario.LoneAggregator(), Client: o.Client, Machines: []node.Aggregator{o.Machine}, Queueing: o.Queueing,
-		Backend: o.Backend, Link: topology.Link{Plain: o.Plain},
+		Seed: o.Seed, Scheme: s, Map: scenario.LoneAggregator(), Client: o.Client, Machines: []node.Aggregator{o.Machine},
+		Queueing: o.Queueing, Backend: o.Backend, Outages: o.Outages, Link: topology.Link{Plain: o.Plain},
 	}, &clk, g)
 	conductor := clock.NewConductor(&clk, func() {})
 	background := &cpuBurner{machine: o.Machine}

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/peaksim/peaksim/internal/affinity"
+	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/node"
 	"github.com/peaksim/peaksim/node/hardware"
 	"github.com/peaksim/peaksim/results"
@@ -40,6 +41,7 @@ type order struct {
 	Machine    node.Aggregator
 	Queueing   node.Queueing
 	Backend    node.Backend
+	Outages    outage.Schedule
 	Plain      bool
 }
 
@@ -68,12 +70,12 @@ func (t *trial) liveOrder() (order, error) {
 	c, s := t.config, t.scenario
 	o := newOrder(s, t.cost)
 	o.Seed, o.Client, o.Machine, o.Queueing = c.Seed, c.Client, c.Machines[0], c.Queueing
-	o.Machine.Connection, o.Backend, o.Plain = 0, c.Backend, c.Link.Plain
+	o.Machine.Connection, o.Backend, o.Outages, o.Plain = 0, c.Backend, c.Outages, c.Link.Plain
 	switch c.Scheme.Info().Kind { // the real work is the cost
 	case scheme.Protocol:
 		o.Machine.Steps = make([]time.Duration, len(o.Machine.Steps))
 	case scheme.CostModel:
-		profile := *s.Machines[s.Window.Aggregator%len(s.Machines)].Profile
+		profile := *s.Machines[s.Slice.Aggregator%len(s.Machines)].Profile
 		profile.Schemes = nil
 		cost, err := profile.Cost(chargedOnly{c.Scheme.(scheme.Timed)}, hardware.Aggregator)
 		o.Machine.Steps = cost.Steps

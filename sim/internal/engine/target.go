@@ -17,9 +17,9 @@ import (
 	"github.com/peaksim/peaksim/workloads"
 )
 
-// A Replay plays a window of a workload against a real server, after the model has
+// A LoadTest plays a slice of a workload against a real server, after the model has
 // predicted it.
-type Replay struct {
+type LoadTest struct {
 	Scenario  *scenario.Scenario
 	Predicted *results.Run
 	Stopped   bool // Play ended before the window did
@@ -29,11 +29,11 @@ type Replay struct {
 	connections, messages int64 // as predicted
 }
 
-// NewReplay checks that the workload can be sent to the server, and predicts the
+// NewLoadTest checks that the workload can be sent to the server, and predicts the
 // outcome under its first scheme. It dials nothing.
-func NewReplay(ctx context.Context, s *scenario.Scenario, server *target.Server) (*Replay, error) {
+func NewLoadTest(ctx context.Context, s *scenario.Scenario, server *target.Server) (*LoadTest, error) {
 	s = s.AgainstServer(server.String())
-	r := &Replay{Scenario: s, server: server}
+	r := &LoadTest{Scenario: s, server: server}
 	if err := r.check(); err != nil {
 		return nil, err
 	}
@@ -48,7 +48,7 @@ func NewReplay(ctx context.Context, s *scenario.Scenario, server *target.Server)
 	return r, err
 }
 
-func (r *Replay) check() error {
+func (r *LoadTest) check() error {
 	s := r.Scenario
 	for i, slo := range s.SLOs {
 		if slo.NeedsServer() {
@@ -76,21 +76,21 @@ func (r *Replay) check() error {
 }
 
 // most bounds the connections and the calls. A real storm may be far worse than predicted.
-func (r *Replay) most() int64 { return 10*(r.connections+r.messages) + 10_000 }
+func (r *LoadTest) most() int64 { return 10*(r.connections+r.messages) + 10_000 }
 
 // Plan says what Play will send.
-func (r *Replay) Plan() string {
+func (r *LoadTest) Plan() string {
 	s, what := r.Scenario, "Each does a TLS handshake and one GET."
 	if r.server.SpeaksOCPP() {
 		what = fmt.Sprintf("The chargers are %s and up. They boot, authorise and send the workload's messages, about %d calls besides their openings.", r.server.ChargerID(0), r.messages)
 	}
 	_, length := s.Played()
 	return fmt.Sprintf("Playing %v of %s from %s against %s, and up to %v more while requests are open. It makes about %d connections. %s It stops at %d connections and calls in all, or at Ctrl-C.",
-		workloads.Duration(length), s.Name, workloads.TimeOfDay(s.Setting().ClockS*1e9), r.server, workloads.Duration(s.Window.Overtime), r.connections, what, r.most())
+		workloads.Duration(length), s.Name, workloads.TimeOfDay(s.Setting().ClockS*1e9), r.server, workloads.Duration(s.Slice.Overtime), r.connections, what, r.most())
 }
 
 // Play sends the load, and returns the record with what the reader should be warned of.
-func (r *Replay) Play(ctx context.Context, o Options) (run *results.Run, warnings []string, err error) {
+func (r *LoadTest) Play(ctx context.Context, o Options) (run *results.Run, warnings []string, err error) {
 	s := r.Scenario
 	t := newTrial(s, s.Costs[0], s.NodeConfig(s.Costs[0], s.Seed), o)
 	// The server and the way to it are real, so nothing of them is modelled.
@@ -131,6 +131,7 @@ func (r *Replay) Play(ctx context.Context, o Options) (run *results.Run, warning
 func forgetServer(run *results.Run) {
 	run.ServerUnseen, run.Scheme, run.Kind, run.SecurityBits, run.Caveat = true, "measured", "real server", 0, ""
 	run.EnergyJ, run.Handshake, run.Connections, run.Services, run.Bottleneck = results.Energy{}, results.Handshake{}, results.Connections{}, nil, ""
+	run.PerHandshake = results.PerHandshake{}
 	for i := range run.Aggregators {
 		run.Aggregators[i].EnergyJ = results.Energy{}
 	}

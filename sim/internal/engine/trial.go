@@ -46,8 +46,10 @@ func newTrial(s *scenario.Scenario, cost scenario.SchemeCost, config node.Config
 	t := &trial{Options: o, scenario: s, cost: cost, config: config, exact: true}
 	t.stream, t.recorder = s.Stream(o.Seed, config.Map), s.NewRecorder(config.Map)
 	t.occupancy = t.stream.CountOccupancy()
-	if t.arrivals = s.Select(t.stream); s.Window != nil {
-		t.config = s.Window.Narrow(t.config)
+	t.arrivals = s.Select(t.stream)
+	t.recorder.Follow(s.Followed(o.Seed, o.Trace))
+	if s.Slice != nil {
+		t.config = s.Slice.Narrow(t.config)
 	}
 	return t
 }
@@ -58,7 +60,8 @@ func (t *trial) duration() time.Duration {
 }
 
 func (t *trial) schedule() {
-	if t.more = t.arrivals.Read(&t.next); t.more {
+	t.more = t.arrivals.Read(&t.next)
+	if t.more {
 		t.clock.At(t.next.At, t)
 	}
 }
@@ -85,7 +88,7 @@ func Overtime(s *scenario.Scenario) time.Duration {
 }
 
 func (t *trial) horizon() time.Duration {
-	if w := t.scenario.Window; w != nil {
+	if w := t.scenario.Slice; w != nil {
 		return t.duration() + w.Overtime
 	}
 	return t.duration() + time.Duration(t.scenario.Client.StartDelay) + Overtime(t.scenario)
@@ -120,17 +123,11 @@ func finish(parts []*trial) (*results.Run, error) {
 	if t.cutShort {
 		span = min(span, passed)
 	}
-	for i, p := range parts {
-		if p.ledger = p.nodes.Finish(span); i > 0 {
-			t.recorder.Absorb(p.recorder, p.config.Part)
-			t.totals.Add(p.totals)
-			t.ledger.Requests, t.ledger.CoreWaitS = t.ledger.Requests+p.ledger.Requests, t.ledger.CoreWaitS+p.ledger.CoreWaitS
-			for region, age := range p.ledger.BeaconAgeS {
-				t.ledger.BeaconAgeS[region] += age
-			}
-		}
+	t.ledger = t.nodes.Finish(span)
+	for _, p := range parts[1:] {
+		t.absorb(p, p.nodes.Finish(span))
 	}
-	for _, o := range t.scenario.Outages() {
+	for _, o := range t.scenario.Recoveries() {
 		if t.config.Held == nil && (!t.cutShort || o.EndS <= passed.Seconds()) {
 			t.recorder.Struck(o.Event, t.stream.Struck(o.Event))
 		}
@@ -141,6 +138,18 @@ func finish(parts []*trial) (*results.Run, error) {
 		run.SLO = append(run.SLO, slo.Judge(&run))
 	}
 	return &run, t.audit(&run)
+}
+
+// absorb adds another part of the same run, with its ledger.
+func (t *trial) absorb(part *trial, l node.Ledger) {
+	t.recorder.Absorb(part.recorder, part.config.Part)
+	t.totals.Add(part.totals)
+	t.ledger.Requests += l.Requests
+	t.ledger.CoreWaitS += l.CoreWaitS
+	floats.Add(t.ledger.BeaconAgeS, l.BeaconAgeS)
+	for i, cpu := range l.HandshakeCPU {
+		t.ledger.HandshakeCPU[i] += cpu
+	}
 }
 
 // describe adds to a record what the recorder was not told.
@@ -159,6 +168,26 @@ func (t *trial) describe(run *results.Run) {
 	}
 	run.FindBottleneck()
 
+	t.addEnergy(run)
+
+	if occupancy := t.occupancy(); s.Slice == nil {
+		for n := range run.Seconds {
+			run.Seconds[n].PluggedIn = uint32(occupancy[min(n, len(occupancy)-1)])
+		}
+	}
+	run.Live = t.live
+	if t.live != nil && t.live.Target != "" {
+		forgetServer(run)
+		t.live.Scheme = run.Scheme
+	} else if t.live != nil {
+		t.live.Scheme, t.live.PredictedMs = run.Scheme, run.Handshake.AggregatorMs
+		run.Handshake.AggregatorMs, run.Handshake.Basis = t.live.MeasuredMs, "measured"
+	}
+}
+
+// addEnergy adds the EVs' energy, and both sides' for each handshake.
+func (t *trial) addEnergy(run *results.Run) {
+	s, totals := t.scenario, t.totals
 	radiated := node.Traffic{Up: totals.Scheme.Up + totals.Held.Up, Down: totals.Scheme.Down + totals.Held.Down}
 	if s.Aggregator.ChargeChannel {
 		radiated = totals.Wire
@@ -169,16 +198,21 @@ func (t *trial) describe(run *results.Run) {
 	}
 	run.EnergyJ.EVCPU = s.EV.Power.CoreW() * totals.EVBusyNs / 1e9
 
-	if occupancy := t.occupancy(); s.Window == nil {
-		for n := range run.Seconds {
-			run.Seconds[n].PluggedIn = uint32(occupancy[min(n, len(occupancy)-1)])
+	if totals.Handshakes == 0 {
+		return
+	}
+	var aggregatorJ float64
+	for i, a := range run.Aggregators {
+		busyS := t.ledger.HandshakeCPU[i].Seconds()
+		if t.live != nil {
+			busyS = max(0, a.CPU.BusyS-t.live.BackgroundS)
 		}
+		aggregatorJ += (a.MaxW - a.IdleW) * busyS / float64(a.Cores)
 	}
-	if run.Live = t.live; t.live != nil && t.live.Target != "" {
-		forgetServer(run)
-		t.live.Scheme = run.Scheme
-	} else if t.live != nil {
-		t.live.Scheme, t.live.PredictedMs = run.Scheme, run.Handshake.AggregatorMs
-		run.Handshake.AggregatorMs, run.Handshake.Basis = t.live.MeasuredMs, "measured"
+	radioJ := run.EnergyJ.Radio
+	if s.Client.Holds() {
+		radioJ = s.Radio.Joules(totals.HandshakeWakeups, totals.Scheme.Up, totals.Scheme.Down)
 	}
+	n := float64(totals.Handshakes)
+	run.PerHandshake = results.PerHandshake{Count: totals.Handshakes, AggregatorJ: aggregatorJ / n, EVJ: (run.EnergyJ.EVCPU + radioJ) / n}
 }

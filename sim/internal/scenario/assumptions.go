@@ -35,7 +35,7 @@ func (s *Scenario) Warnings() []string {
 			}
 		}
 	}
-	if slices.ContainsFunc(s.SLOs, func(slo results.SLO) bool { return slo.Figure() == "recovery" }) && len(s.Outages()) == 0 {
+	if slices.ContainsFunc(s.SLOs, func(slo results.SLO) bool { return slo.Figure() == "recovery" }) && len(s.Recoveries()) == 0 {
 		warnings = append(warnings, "the run follows no power cut or crash, so meeting the SLO on recovery says nothing")
 	}
 	if a := s.Machines[0].Profile; a.Historic != s.EV.Historic && slices.ContainsFunc(s.Costs, func(e SchemeCost) bool { return e.EV.Total(hardware.EV) > 0 }) {
@@ -210,8 +210,8 @@ func powerSource(p *hardware.Profile) string {
 // Handshake returns what one handshake costs, on average over the aggregators.
 func (s *Scenario) Handshake(e SchemeCost) results.Handshake {
 	first, aggregators := 0, s.Topology.Aggregators
-	if s.Window != nil {
-		first, aggregators = s.Window.Aggregator, 1
+	if s.Slice != nil {
+		first, aggregators = s.Slice.Aggregator, 1
 	}
 	steps := e.Steps()
 	h := results.Handshake{EVMs: float64(e.EV.Total(hardware.EV)) / 1e6, Messages: len(steps) - 1}

@@ -34,7 +34,7 @@ func (s *Scenario) backend() node.Backend {
 	}
 	for _, v := range s.Services {
 		b.Services = append(b.Services, node.Service{
-			Pool: v.Pool, Time: time.Duration(v.Time), Exponential: v.Distribution == "exponential",
+			Name: v.Name, Pool: v.Pool, Time: time.Duration(v.Time), Exponential: v.Distribution == "exponential",
 			Timeout: time.Duration(v.Timeout), QueueLimit: orUnlimited(v.QueueLimit),
 		})
 	}
@@ -64,22 +64,13 @@ func (s *Scenario) held(seed uint64, m *topology.Map) *node.Held {
 	for i := range s.Messages {
 		v := &s.Messages[i]
 		message := node.Message{
-			Work: s.work(&v.Work), Every: time.Duration(v.Every), When: node.Event(v.When), Aligned: v.Aligned,
+			Name: v.Name, Work: s.work(&v.Work), Every: time.Duration(v.Every), When: node.Event(v.When), Aligned: v.Aligned,
 			WhilePluggedIn: v.While != "", Buffered: v.Buffered, Bytes: v.Bytes, ReplyBytes: v.ReplyBytes,
 		}
 		if v.Aligned {
 			message.First = (message.Every - (time.Duration(s.Start)+from)%message.Every) % message.Every
 		}
 		h.Messages = append(h.Messages, message)
-	}
-	for _, o := range s.Outages() {
-		e := s.Events[o.Event]
-		outage := node.Outage{Window: s.window(e), Event: o.Event, PowerCut: e.Kind == "power-cut", Spread: time.Duration(e.Spread)}
-		outage.From, outage.To = max(0, outage.From-from), outage.To-from
-		for a := range s.Topology.Aggregators {
-			outage.Strikes = append(outage.Strikes, hits(e, a, m))
-		}
-		h.Outages = append(h.Outages, outage)
 	}
 	return h
 }
@@ -91,7 +82,8 @@ func (s *Scenario) chargers(seed uint64, m *topology.Map) []node.Charger {
 	all := make([]node.Charger, 0, s.Size().EVs)
 	note := func(a workloads.Arrival, before bool) {
 		all = append(all, make([]node.Charger, max(0, int(a.EV)+1-len(all)))...)
-		if all[a.EV].Home = a.Aggregator; before {
+		all[a.EV].Home = a.Aggregator
+		if before {
 			all[a.EV].Until, all[a.EV].PluggedIn = a.Until-from, a.Until > from
 		}
 	}
@@ -110,24 +102,26 @@ func (s *Scenario) chargers(seed uint64, m *topology.Map) []node.Charger {
 	return all
 }
 
-// Outages lists the power cuts and crashes whose recovery is followed. In a window
-// of the evening that takes held connections, as only then are the struck known.
-func (s *Scenario) Outages() (outages []results.Recovery) {
-	from, length := s.Played()
-	for i, e := range s.Events {
-		w := s.window(e)
-		if e.Kind != "background" && w.To > from && w.From < from+length && (s.Window == nil || s.Client.Holds()) {
-			outages = append(outages, results.Recovery{Event: i, Kind: e.Kind, EndS: (w.To - from).Seconds()})
-		}
+// Recoveries lists the outages whose recovery is followed. In a slice of the evening that
+// takes held connections, as only then are the struck known.
+func (s *Scenario) Recoveries() (all []results.Recovery) {
+	outages := s.Outages(s.Layout(s.Seed))
+	if s.Slice != nil && !s.Client.Holds() {
+		return nil
+	} else if s.Slice != nil {
+		outages = s.Slice.outages(outages)
 	}
-	return outages
+	for _, e := range outages.Events() {
+		all = append(all, results.Recovery{Event: e.Index, Kind: e.Kind, EndS: e.To.Seconds()})
+	}
+	return all
 }
 
 // NewRecorder returns a recorder for one run.
 func (s *Scenario) NewRecorder(m *topology.Map) *results.Recorder {
 	machines := s.resultMachines(m)
-	if s.Window != nil {
-		machines = machines[s.Window.Aggregator:][:1]
+	if s.Slice != nil {
+		machines = machines[s.Slice.Aggregator:][:1]
 	}
 	_, length := s.Played()
 	r := results.NewRecorder(length, machines)
@@ -139,6 +133,6 @@ func (s *Scenario) NewRecorder(m *topology.Map) *results.Recorder {
 	for _, v := range s.Messages {
 		messages = append(messages, v.Name)
 	}
-	r.Expect(services, messages, s.Outages())
+	r.Expect(services, messages, s.Recoveries())
 	return r
 }

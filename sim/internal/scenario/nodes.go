@@ -5,11 +5,11 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/node"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/topology"
-	"github.com/peaksim/peaksim/workloads"
 )
 
 // This file translates a scenario into the terms of the other packages.
@@ -43,7 +43,8 @@ func (s *Scenario) NodeConfig(e SchemeCost, seed uint64) node.Config {
 	t, a, c := s.Topology, s.Aggregator, s.Client
 	config := node.Config{
 		Seed: seed, Scheme: e.Scheme, Map: s.Layout(seed), Link: s.Link(),
-		Client: node.Client{Steps: e.EV.Steps, Failover: c.Failover, RadioTail: s.Radio.Tail, Mix: s.policies()}, Backend: s.backend(),
+		Client:  node.Client{Steps: e.EV.Steps, Failover: c.Failover, RadioTail: s.Radio.Tail, Mix: s.policies()},
+		Backend: s.backend(),
 		Queueing: node.Queueing{
 			Limit: orUnlimited(a.QueueLimit), Discipline: node.Discipline(a.Discipline),
 			DropExpired: a.DropExpired, Precompute: a.Precompute,
@@ -54,62 +55,32 @@ func (s *Scenario) NodeConfig(e SchemeCost, seed uint64) node.Config {
 			Interval: time.Duration(g.Interval), Latency: time.Duration(g.Latency), RedirectAbove: time.Duration(g.RedirectAbove),
 		}
 	}
-	for _, event := range s.Events {
-		config.OutageEnds = append(config.OutageEnds, s.window(event).To)
-	}
+	config.Outages = s.Outages(config.Map)
 	if c.Holds() {
 		config.Held = s.held(seed, config.Map)
 	}
-	crashes, loads := s.strikes("crash"), s.strikes("background")
 	for i := range t.Aggregators {
 		b := i % len(s.Machines)
 		config.Machines = append(config.Machines, node.Aggregator{
 			Cores: s.Machines[b].Cores, Steps: e.Aggregators[b].Steps, Ahead: e.Aggregators[b].Ahead, Connection: e.Connections[b],
 			Exponential: e.Info().Kind == scheme.Synthetic && s.Synthetic.Distribution == "exponential",
-			Outages:     crashes.at(i, config.Map), Background: loads.at(i, config.Map),
+			Background:  s.background(i, config.Map),
 		})
 	}
 	return config
 }
 
-// strikes are some events, each with its stretch of the run.
-type strikes []strike
-
-type strike struct {
-	workloads.Event
-	window node.Window
-}
-
-func (s *Scenario) strikes(kind string) (all strikes) {
+// background returns the loads on an aggregator. None outlasts the run, or it alone would
+// prolong that, and its energy.
+func (s *Scenario) background(aggregator int, m *topology.Map) (loads []node.Window) {
 	for _, e := range s.Events {
-		if e.Kind == kind {
-			all = append(all, strike{e, s.window(e)})
+		if e.Kind == "background" && (outage.Scope{Aggregator: e.Aggregator, Region: e.Region}).Has(aggregator, m.Region(aggregator)) {
+			from := s.Offset(e.At)
+			to := min(from+time.Duration(e.Duration), time.Duration(s.Duration))
+			loads = append(loads, node.Window{From: from, To: to, Share: float64(e.Share)})
 		}
 	}
-	return all
-}
-
-func hits(e workloads.Event, aggregator int, m *topology.Map) bool {
-	return (e.Aggregator == 0 || e.Aggregator == aggregator+1) && (e.Region == 0 || e.Region == m.Region(aggregator)+1)
-}
-
-// at returns those that strike an aggregator.
-func (all strikes) at(aggregator int, m *topology.Map) (windows []node.Window) {
-	for _, e := range all {
-		if hits(e.Event, aggregator, m) {
-			windows = append(windows, e.window)
-		}
-	}
-	return windows
-}
-
-func (s *Scenario) window(e workloads.Event) node.Window {
-	from := s.Offset(e.At)
-	to := from + time.Duration(e.Duration)
-	if e.Kind == "background" { // or it alone would prolong the run, and its energy
-		to = min(to, time.Duration(s.Duration))
-	}
-	return node.Window{From: from, To: to, Share: float64(e.Share), Reset: e.Connections == "reset"}
+	return loads
 }
 
 // resultMachines describes the aggregators to a recorder.

@@ -30,8 +30,8 @@ type Scenario struct {
 	Machines  []Machine // dealt to the aggregators in turn
 	Costs     []SchemeCost
 	SLOs      []results.SLO
-	Window    *Window    // if only a part of the evening is played
-	Target    string     // the URL of a real server, if the window is played against one
+	Slice     *Slice     // if only a part of the evening is played
+	Target    string     // the URL of a real server, if the slice is played against one
 	Forecasts []Forecast // for each scheme, if the engine needs them
 
 	sampleFrom  time.Duration

@@ -3,14 +3,15 @@ package scenario
 import (
 	"time"
 
+	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/node"
 	"github.com/peaksim/peaksim/topology"
 	"github.com/peaksim/peaksim/workloads"
 )
 
-// A Window is a stretch of the evening at one aggregator, played as a run of its
+// A Slice is a stretch of the evening at one aggregator, played as a run of its
 // own that starts idle.
-type Window struct {
+type Slice struct {
 	from, length time.Duration
 	Aggregator   int
 	Overtime     time.Duration // how long work may run on after it
@@ -18,28 +19,28 @@ type Window struct {
 
 // Played returns the stretch of the evening that is played.
 func (s *Scenario) Played() (from, length time.Duration) {
-	if s.Window != nil {
-		return s.Window.from, s.Window.length
+	if s.Slice != nil {
+		return s.Slice.from, s.Slice.length
 	}
 	return 0, time.Duration(s.Duration)
 }
 
 // Requests returns about how many requests and replays one trial has.
 func (s *Scenario) Requests() int64 {
-	if s.Window == nil {
+	if s.Slice == nil {
 		return s.ExpectedRequests()
 	}
-	_, n := Busiest(s.Window.Cut(s.Stream(s.Seed, s.Layout(s.Seed))), s.Window.length)
+	_, n := Busiest(s.Slice.Cut(s.Stream(s.Seed, s.Layout(s.Seed))), s.Slice.length)
 	return int64(n)
 }
 
-// LiveWindow returns the window that the workload names, or else the busiest.
-func (s *Scenario) LiveWindow() *Window {
-	whole := &Window{length: time.Duration(s.Duration) + time.Duration(s.Client.StartDelay), Aggregator: s.Live.Aggregator - 1}
-	c := &Window{length: min(time.Duration(s.Live.Duration), whole.length), Aggregator: whole.Aggregator, Overtime: 30 * time.Second}
+// LiveSlice returns the slice that the workload names, or else the busiest.
+func (s *Scenario) LiveSlice() *Slice {
+	whole := &Slice{length: time.Duration(s.Duration) + time.Duration(s.Client.StartDelay), Aggregator: s.Live.Aggregator - 1}
+	c := &Slice{length: min(time.Duration(s.Live.Duration), whole.length), Aggregator: whole.Aggregator, Overtime: 30 * time.Second}
 	if s.Live.From != nil {
 		c.from = s.Offset(*s.Live.From)
-	} else if outages := s.Outages(); s.Client.Holds() && len(outages) > 0 { // their storms are in no arrivals
+	} else if outages := s.Recoveries(); s.Client.Holds() && len(outages) > 0 { // their storms are in no arrivals
 		c.from = s.Offset(s.Events[outages[0].Event].At)
 	} else {
 		from, _ := Busiest(whole.Cut(s.Stream(s.Seed, s.Layout(s.Seed))), c.length)
@@ -49,24 +50,24 @@ func (s *Scenario) LiveWindow() *Window {
 	return c
 }
 
-// AgainstServer returns the scenario's live window under its first scheme, to be
+// AgainstServer returns the scenario's live slice under its first scheme, to be
 // played against the server at a URL. A real storm is given time to end.
 func (s *Scenario) AgainstServer(url string) *Scenario {
 	one := *s
-	one.Engine, one.Target, one.Costs, one.Window = Live, url, s.Costs[:1], s.LiveWindow()
-	one.Window.Overtime = 5 * time.Minute
+	one.Engine, one.Target, one.Costs, one.Slice = Live, url, s.Costs[:1], s.LiveSlice()
+	one.Slice.Overtime = 5 * time.Minute
 	return &one
 }
 
-// Cut keeps the window's arrivals, timed from its start.
-func (c *Window) Cut(all Arrivals) Arrivals { return windowArrivals{c, all} }
+// Cut keeps the slice's arrivals, timed from its start.
+func (c *Slice) Cut(all Arrivals) Arrivals { return sliceArrivals{c, all} }
 
-type windowArrivals struct {
-	*Window
+type sliceArrivals struct {
+	*Slice
 	all Arrivals
 }
 
-func (s windowArrivals) Read(a *workloads.Arrival) bool {
+func (s sliceArrivals) Read(a *workloads.Arrival) bool {
 	for s.all.Read(a) && a.At < s.from+s.length {
 		if a.At >= s.from && int(a.Aggregator) == s.Aggregator {
 			a.At, a.Until, a.Aggregator, a.Outage = a.At-s.from, a.Until-s.from, 0, 0
@@ -76,10 +77,10 @@ func (s windowArrivals) Read(a *workloads.Arrival) bool {
 	return false
 }
 
-// Narrow leaves only the window's aggregator.
-func (c *Window) Narrow(config node.Config) node.Config {
+// Narrow leaves only the slice's aggregator.
+func (c *Slice) Narrow(config node.Config) node.Config {
 	m := config.Machines[c.Aggregator]
-	m.Outages, m.Background = c.clip(m.Outages), c.clip(m.Background)
+	m.Background, config.Outages = c.clip(m.Background), c.outages(config.Outages)
 	config.Machines, config.Gossip, config.Map = []node.Aggregator{m}, node.Gossip{}, LoneAggregator()
 	if h := config.Held; h != nil {
 		config.Part = []bool{true, false} // the other aggregators' chargers go to the second
@@ -90,21 +91,22 @@ func (c *Window) Narrow(config node.Config) node.Config {
 				*home = 1
 			}
 		}
-		for i := range h.Outages {
-			h.Outages[i].Strikes = h.Outages[i].Strikes[c.Aggregator:][:1]
-		}
 	}
 	return config
 }
 
-// LoneAggregator returns the map of a window.
+func (c *Slice) outages(all outage.Schedule) outage.Schedule {
+	return all.Slice(c.from, c.length, int32(c.Aggregator))
+}
+
+// LoneAggregator returns the map of a slice.
 func LoneAggregator() *topology.Map {
 	return topology.NewMap(topology.Spec{Aggregators: 1, Regions: 1})
 }
 
-// clip times windows from the window's start. One that outlasts the window is
+// clip times background loads from the slice's start. One that outlasts the slice is
 // kept for as long as the live engine lets work run on.
-func (c *Window) clip(windows []node.Window) []node.Window {
+func (c *Slice) clip(windows []node.Window) []node.Window {
 	var kept []node.Window
 	for _, w := range windows {
 		if w.To > c.from && w.From < c.from+c.length {

@@ -105,8 +105,8 @@ func (s *Scenario) Sampled(count int64) *Scenario {
 // Select returns those of a stream's arrivals that the scenario plays.
 func (s *Scenario) Select(all *workloads.Stream) Arrivals {
 	switch {
-	case s.Window != nil:
-		return s.Window.Cut(all)
+	case s.Slice != nil:
+		return s.Slice.Cut(all)
 	case s.sampleCount > 0:
 		return &sample{all, s.sampleFrom, s.sampleCount}
 	}
@@ -136,7 +136,7 @@ func (s *Scenario) Parts(most int) [][]bool {
 	if s.Gossip.Enabled || s.Client.Failover {
 		groups, groupOf = s.Topology.Regions, s.Layout(s.Seed).Region
 	}
-	if most = min(most, groups); most <= 1 || len(s.Services) > 0 || s.Window != nil {
+	if most = min(most, groups); most <= 1 || len(s.Services) > 0 || s.Slice != nil {
 		return [][]bool{nil}
 	}
 	parts := make([][]bool, most)

@@ -3,6 +3,7 @@ package arrivals
 import (
 	"time"
 
+	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/internal/seeded"
 )
 
@@ -11,14 +12,14 @@ import (
 type wave struct {
 	uniformClock
 	share  float64
-	outage *Outage // nil for a timer
+	outage *outage.Outage // nil for a timer
 	begun  bool
-	size   int      // how many EVs it picks
+	struck int      // how many of those that it picks end a merged outage
 	pool   []uint32 // those that it may still pick
 	picked []request
 }
 
-func newWave(at time.Duration, spread time.Duration, share float64, o *Outage, key seeded.Key) *feed {
+func newWave(at time.Duration, spread time.Duration, share float64, o *outage.Outage, key seeded.Key) *feed {
 	v := &wave{uniformClock: uniformClock{rand: key.Rand(), from: at, width: spread}, share: share, outage: o}
 	return &feed{at: at, clock: v, wave: v}
 }
@@ -37,11 +38,13 @@ func (v *wave) tick(at time.Duration, s *Stream) (r request, since time.Duration
 	if v.left == 0 {
 		v.pool = nil
 	}
-	if v.outage != nil {
-		r.outage = uint16(1 + v.outage.Event)
-		return r, v.from, true // the EV has been starting up since then
+	if v.outage == nil {
+		return r, at, true
 	}
-	return r, at, true
+	if s.outages.Successor(v.outage, int32(r.aggregator)) == nil {
+		r.outage = uint16(1 + v.outage.Index)
+	}
+	return r, v.from, true // the EV has been starting up since then
 }
 
 // pick draws a batch without replacement. In a large fleet each draw misses the
@@ -63,24 +66,39 @@ func (v *wave) pick(evs *population) {
 	v.pool = v.pool[:rest]
 }
 
-func (v *wave) gather(s *Stream) {
-	var returning []bool
-	if v.outage != nil {
-		returning = s.outages.returning(v.outage)
+// takes reports whether the wave is for the EVs at an aggregator. Where outages overlap
+// they come back once, at the end of the last. EVs that get power again do not know of a
+// crash, so they try in any case.
+func (v *wave) takes(s *Stream, aggregator int32) bool {
+	switch o := v.outage; {
+	case o == nil:
+		return true
+	case o.Loses == outage.Power:
+		return o.Strikes(aggregator) && s.outages.Restores(o, aggregator)
+	default:
+		return o.Strikes(aggregator) && s.outages.Successor(o, aggregator) == nil
 	}
-	each := func(visit func(ev uint32)) {
+}
+
+func (v *wave) gather(s *Stream) {
+	each := func(visit func(ev uint32, aggregator int32)) {
 		for ev, ms := range s.evs.leavesMs {
-			if departure(ms) > v.from && (returning == nil || returning[s.evs.aggregators[ev]]) {
-				visit(uint32(ev))
+			if a := int32(s.evs.aggregators[ev]); departure(ms) > v.from && v.takes(s, a) {
+				visit(uint32(ev), a)
 			}
 		}
 	}
 	n := 0
-	each(func(uint32) { n++ })
+	each(func(_ uint32, aggregator int32) {
+		n++
+		if v.outage != nil && s.outages.Successor(v.outage, aggregator) == nil {
+			v.struck++
+		}
+	})
 	v.begun, v.left = true, portion(v.share, n)
-	if v.size = v.left; v.left > 0 {
+	if v.left > 0 {
 		v.pool = make([]uint32, 0, n)
-		each(func(ev uint32) { v.pool = append(v.pool, ev) })
+		each(func(ev uint32, _ int32) { v.pool = append(v.pool, ev) })
 	}
 }
 

@@ -5,6 +5,8 @@ package arrivals
 import (
 	"slices"
 	"time"
+
+	"github.com/peaksim/peaksim/internal/outage"
 )
 
 const day = 24 * time.Hour
@@ -18,7 +20,7 @@ type Spec struct {
 	Stay                 Stay
 	Aggregators, Regions int
 	Sources              []Source
-	Outages              []Outage
+	Outages              []outage.Event
 	Held                 bool  // chargers hold their connections, and deal with outages themselves
 	Expected             int64 // requests, if known; it only sizes a queue
 }

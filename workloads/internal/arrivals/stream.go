@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/internal/seeded"
 )
 
@@ -34,7 +35,8 @@ type Stream struct {
 	delay   float64 // client.start_delay, in nanoseconds
 	feeds   []*feed // the next one due is first
 	delayed delayQueue
-	outages outages
+	outages outage.Schedule
+	cuts    bool // some of the outages are power cuts
 	evs     population
 	cycles  []*feed // the periodic feeds
 	replays uint32
@@ -70,7 +72,8 @@ const lost = math.MaxUint16
 // fields and at once copied whole, which would cost a tenth of a run.
 func (r request) fill(a *Arrival, at time.Duration) {
 	a.At, a.Until, a.EV, a.Aggregator = at, r.until, r.ev, int32(r.aggregator)
-	if a.Replay, a.Lost, a.Outage = false, r.outage == lost, r.outage; a.Lost {
+	a.Replay, a.Lost, a.Outage = false, r.outage == lost, r.outage
+	if a.Lost {
 		a.Outage = 0
 	}
 }
@@ -84,7 +87,7 @@ func (w *Spec) Stream(seed uint64, layout Layout) *Stream {
 		end:     w.End,
 		delay:   float64(w.StartDelay),
 		delayed: w.delayQueue(),
-		outages: w.outages(layout),
+		outages: outage.Plan(w.Outages, w.Aggregators, layout.Region),
 		evs:     w.population(seed),
 	}
 	// A stream is named by its kind and its place among that kind, so adding a
@@ -108,8 +111,15 @@ func (w *Spec) Stream(seed uint64, layout Layout) *Stream {
 			add(source.Kind, func(key seeded.Key) *feed { return newWave(at, source.Spread, source.Share, nil, key) })
 		}
 	}
-	for i := 0; i < len(s.outages.all) && !w.Held; i++ {
-		o := &s.outages.all[i]
+	var outages []*outage.Outage
+	for i := range s.outages {
+		s.cuts = s.cuts || s.outages[i].Loses == outage.Power
+		if !w.Held {
+			outages = append(outages, &s.outages[i])
+		}
+	}
+	slices.SortStableFunc(outages, outage.Compare)
+	for _, o := range outages {
 		add(o.Kind, func(key seeded.Key) *feed { return newWave(o.To, o.Spread, 1, o, key) })
 	}
 	for _, f := range s.feeds {
@@ -169,7 +179,8 @@ func (s *Stream) plugInEarlier(w *Spec) {
 func (s *Stream) PluggedIn(yield func(Arrival) bool) {
 	for ev := range s.earlier {
 		var a Arrival
-		if s.evs.again(ev).fill(&a, 0); !yield(a) {
+		s.evs.again(ev).fill(&a, 0)
+		if !yield(a) {
 			return
 		}
 	}
@@ -178,11 +189,11 @@ func (s *Stream) PluggedIn(yield func(Arrival) bool) {
 // Struck returns how many EVs come back after an event.
 func (s *Stream) Struck(event int) int {
 	for _, f := range s.feeds {
-		if v := f.wave; v != nil && v.outage != nil && v.outage.Event == event {
+		if v := f.wave; v != nil && v.outage != nil && v.outage.Index == event {
 			if !v.begun {
 				v.gather(s)
 			}
-			return v.size
+			return v.struck
 		}
 	}
 	return 0
@@ -243,13 +254,13 @@ func (s *Stream) Read(a *Arrival) bool {
 		if s.delay > 0 {
 			at += time.Duration(f.delays.With(f.ticks).Uniform() * s.delay)
 		}
-		if len(s.outages.cuts) > 0 {
+		if s.cuts {
 			// An EV without power asks for nothing. The cut's end brings it back.
-			cut := s.outages.nextCut(int32(r.aggregator), since)
+			cut := s.outages.NextCut(int32(r.aggregator), since)
 			// It also stands in for a request whose delay the cut interrupts, unless the
 			// EV or the run is gone by then.
 			interrupted := asked < cut && cut <= at
-			if interrupted && s.outages.powerBack(r.aggregator, cut) >= min(r.until, s.end) {
+			if interrupted && s.outages.PowerBack(int32(r.aggregator), cut) >= min(r.until, s.end) {
 				at, r.outage = cut, lost
 			} else if cut <= at && !s.held {
 				continue
@@ -271,7 +282,7 @@ func (s *Stream) replay(a *Arrival, at time.Duration) (powered bool) {
 	*a = Arrival{At: at, Until: never, EV: s.replays, Aggregator: int32(s.layout.Home(s.replays)), Replay: true}
 	s.replays++
 	s.advance()
-	return s.outages.nextCut(a.Aggregator, at) > at
+	return s.outages.NextCut(a.Aggregator, at) > at
 }
 
 // tick plays the first feed once. If that raises a request, since is the time
@@ -295,7 +306,8 @@ func (s *Stream) tick(f *feed) (r request, since time.Duration, ok bool) {
 	}
 	s.advance()
 	for _, f := range s.cycles {
-		if f.cycle.join(r.ev, at); f.at == never && f.cycle.size > 0 {
+		f.cycle.join(r.ev, at)
+		if f.at == never && f.cycle.size > 0 {
 			f.at = f.cycle.next()
 			s.sortFeeds()
 		}

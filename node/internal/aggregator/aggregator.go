@@ -1,0 +1,138 @@
+package aggregator
+
+import (
+	"time"
+
+	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/internal/outage"
+	"github.com/peaksim/peaksim/node/internal/service"
+)
+
+// An Aggregator accepts connections, and works on their jobs.
+type Aggregator struct {
+	Machine
+	// Spend, if set, really does a stage in place of its modelled CPU time. It is to take
+	// that time, call work, and later pass its result to done on the clock's goroutine.
+	Spend func(cost time.Duration, work func() bool, done func(ok bool))
+	// HandshakeCPU is the time that handshakes have taken, with their precomputed parts.
+	HandshakeCPU time.Duration
+
+	cluster *Cluster
+	index   int
+	// The stages of the job for each of the scheme's steps, and for each message on a
+	// held connection.
+	stepJobs, messageJobs [][]stage
+
+	connections int
+	unaccepted  int // new connections that wait for a core
+	tenant      service.Tenant
+	admitFrom   time.Duration // when the admission rate next allows a second's worth of boots
+
+	queue   queue
+	backlog time.Duration // the expected CPU time of the waiting jobs
+	running int           // cores with a job
+	free    float64       // the share of each core that background load leaves
+	down    bool
+	resets  bool   // the latest crash resets connections
+	boots   uint32 // crashes so far; older sessions are void
+
+	ready, making int // precomputed values in stock, and on the cores
+	gossip        *gossiper
+}
+
+func newAggregator(c *Cluster, index int, m Machine, crashes []*outage.Outage) *Aggregator {
+	a := &Aggregator{Machine: m, cluster: c, index: index, free: 1, queue: queue{discipline: c.Discipline}}
+	a.planJobs()
+	a.ready = a.precomputeTarget()
+	for _, o := range crashes {
+		c.clock.At(o.From, clock.Func(func() { a.crash(o.Reset) }))
+		if c.Outages.Restores(o, int32(index)) {
+			c.clock.At(o.To, clock.Func(a.restart))
+		}
+	}
+	for _, load := range a.Background {
+		c.clock.At(load.From, clock.Func(a.backgroundChanged))
+		c.clock.At(load.To, clock.Func(a.backgroundChanged))
+	}
+	if c.Gossip.Interval > 0 {
+		a.gossip = newGossiper(a)
+	}
+	return a
+}
+
+// Down reports whether the aggregator has crashed, and if so whether it refuses dials.
+func (a *Aggregator) Down() (down, refuses bool) { return a.down, a.resets }
+
+// Full reports whether the aggregator has all the connections that it takes.
+func (a *Aggregator) Full() bool { return a.connections >= a.cluster.MaxConnections }
+
+// crash loses the connections, the jobs and all that was in memory.
+func (a *Aggregator) crash(resets bool) {
+	a.down, a.resets = true, resets
+	a.boots++
+	for a.queue.len() > 0 {
+		a.left(a.queue.pop()).lose()
+	}
+	for _, s := range a.cluster.Services {
+		s.Forget(&a.tenant)
+	}
+	a.running, a.ready, a.making, a.connections = 0, 0, 0, 0
+	if a.gossip != nil {
+		a.gossip.forget()
+	}
+	a.reportConnections()
+	a.reportQueue()
+	a.reportBusy()
+}
+
+func (a *Aggregator) restart() {
+	a.down = false
+	a.precompute()
+	a.reportBusy()
+}
+
+func (a *Aggregator) reportConnections() {
+	a.cluster.observer.Connections(a.cluster.clock.Now(), a.index, a.connections)
+}
+
+func (a *Aggregator) reportBusy() {
+	busy := float64(a.running)
+	if !a.down {
+		busy += float64(a.Cores-a.running) * (1 - a.free)
+	}
+	a.cluster.observer.Busy(a.cluster.clock.Now(), a.index, busy)
+	if a.gossip != nil {
+		a.gossip.loadChanged()
+	}
+}
+
+func (a *Aggregator) reportQueue() {
+	a.cluster.observer.Queued(a.cluster.clock.Now(), a.index, a.queue.len())
+	if a.gossip != nil {
+		a.gossip.loadChanged()
+	}
+}
+
+// Admission says when a boot is told to come back later. Zero is no limit.
+type Admission struct {
+	Rate             float64 // boots a second
+	Backlog          int     // waiting jobs
+	Interval, Spread time.Duration
+}
+
+// admitsBoot applies admission control. The rate allows a second's worth at once.
+func (a *Aggregator) admitsBoot() bool {
+	rule, now := a.cluster.Admission, a.cluster.clock.Now()
+	if rule.Backlog > 0 && a.queue.len()+a.tenant.Waiting >= rule.Backlog {
+		return false
+	}
+	if rule.Rate > 0 {
+		gap := time.Duration(1e9 / rule.Rate)
+		next := max(a.admitFrom, now) + gap
+		if next > now+max(gap, time.Second) {
+			return false
+		}
+		a.admitFrom = next
+	}
+	return true
+}

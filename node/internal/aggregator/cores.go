@@ -1,0 +1,160 @@
+package aggregator
+
+import (
+	"strconv"
+	"time"
+
+	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/node/internal/trace"
+	"github.com/peaksim/peaksim/node/internal/wire"
+)
+
+// submit gives the job a core, or a place in the queue for one.
+func (a *Aggregator) submit(j *job) {
+	if a.queueFull() {
+		refused := j
+		if evicted := a.queue.evictFor(j); evicted != nil {
+			refused = a.left(evicted)
+		}
+		refused.session.trace("job refused", "queue_limit")
+		refused.refuse()
+		if refused == j {
+			return
+		}
+	}
+	j.admitted, j.queued = true, a.cluster.clock.Now()
+	if a.running < a.Cores {
+		a.running++
+		a.start(j)
+		a.reportBusy()
+		return
+	}
+	if j.session.traced {
+		j.session.trace("queued", "with "+strconv.Itoa(a.queue.len())+" others")
+	}
+	a.queue.push(j)
+	a.backlog += a.expected(j.step, j.stages[0])
+	if j.isNew() {
+		a.unaccepted++
+	}
+	a.reportQueue()
+}
+
+func (a *Aggregator) queueFull() bool {
+	return a.running == a.Cores && a.queue.len() >= a.cluster.QueueLimit
+}
+
+// left accounts for a job that has been taken out of the queue.
+func (a *Aggregator) left(j *job) *job {
+	a.backlog -= a.expected(j.step, j.stages[0])
+	if j.isNew() {
+		a.unaccepted--
+	}
+	wait := a.cluster.clock.Now() - j.queued
+	j.wait += wait
+	a.cluster.coreWaitS += float64(wait) * 1e-9
+	return j
+}
+
+func (a *Aggregator) start(j *job) {
+	cost, precomputed := a.cost(j), a.ready > 0 && j.isNew()
+	if j.step > 0 {
+		a.HandshakeCPU += cost
+	}
+	if precomputed {
+		a.ready--
+		cost -= a.Ahead
+	}
+	if j.session.traced {
+		j.session.trace("on a core", trace.Time(cost)+" of work, after a wait of "+trace.Time(a.cluster.clock.Now()-j.queued))
+	}
+	if a.Spend != nil {
+		hasStep, end, step := j.stages[0].step, j.session.end, int(j.step)
+		a.Spend(cost, func() bool { return !hasStep || end.Work(step) }, j.leaveCore)
+		return
+	}
+	a.cluster.clock.After(a.wallTime(cost), j)
+	if precomputed {
+		a.precompute()
+	}
+}
+
+// cost returns the CPU time of the job's current stage.
+func (a *Aggregator) cost(j *job) time.Duration {
+	now := j.stages[0]
+	if now.step && a.Exponential {
+		return now.cpu + time.Duration(a.cluster.costs.With(j.session.ID).Exponential()*float64(a.Steps[j.step]))
+	}
+	return a.expected(j.step, now)
+}
+
+// expected is cost's mean.
+func (a *Aggregator) expected(step uint8, s stage) time.Duration {
+	if s.step {
+		return s.cpu + a.Steps[step]
+	}
+	return s.cpu
+}
+
+// Fire ends the stage once its modelled CPU time has passed.
+func (j *job) Fire() { j.leaveCore(j.void() || !j.stages[0].step || j.session.end.Work(int(j.step))) }
+
+// leaveCore goes on with the job, unless the scheme rejected the EV's message.
+func (j *job) leaveCore(ok bool) {
+	if j.void() {
+		j.lose()
+		return
+	}
+	a := j.session.aggregator
+	if j.isNew() {
+		*a.cluster.count.Calls++
+	}
+	a.coreFreed()
+	j.stages = j.stages[1:]
+	if ok {
+		j.advance()
+	} else {
+		j.session.replyAndClose(wire.Signal{Kind: wire.Broken}, j.end())
+	}
+}
+
+// coreFreed finds the next thing to do for a core whose stage has ended.
+func (a *Aggregator) coreFreed() {
+	for a.queue.len() > 0 {
+		j := a.left(a.queue.pop())
+		a.reportQueue()
+		if !j.Abandoned() {
+			a.start(j)
+			return
+		}
+		j.skip()
+	}
+	a.running--
+	a.precompute()
+	a.reportBusy()
+}
+
+// precomputeTarget is how many precomputed values the aggregator aims to hold.
+func (a *Aggregator) precomputeTarget() int {
+	if a.Ahead == 0 {
+		return 0
+	}
+	return a.cluster.Precompute
+}
+
+// precompute sets idle cores to refilling the stock. A value once begun is finished,
+// even if a message arrives meanwhile.
+func (a *Aggregator) precompute() {
+	for a.ready+a.making < a.precomputeTarget() && a.running < a.Cores && !a.down {
+		a.running++
+		a.making++
+		boot := a.boots
+		a.cluster.clock.After(a.wallTime(a.Ahead), clock.Func(func() {
+			if boot == a.boots {
+				a.making--
+				a.ready++
+				a.coreFreed()
+			}
+		}))
+	}
+}

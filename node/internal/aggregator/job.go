@@ -1,0 +1,196 @@
+package aggregator
+
+import (
+	"time"
+
+	"github.com/peaksim/peaksim/node/internal/service"
+	"github.com/peaksim/peaksim/node/internal/wire"
+)
+
+// A job is the work that one message causes.
+type job struct {
+	session  *Session
+	replyTo  Replier
+	stages   []stage       // those that are left; nil between jobs
+	queued   time.Duration // when it joined the queue for a core
+	wait     time.Duration // for cores, over the whole handshake or this message
+	number   uint32        // within its session
+	step     uint8         // of the scheme; zero for a message on a held connection
+	admitted bool          // its wait is to be reported
+	call     service.Call
+}
+
+// A stage is a part of a job. It holds a core for some CPU time, or else a place in
+// a service.
+type stage struct {
+	service *service.Service
+	cpu     time.Duration // besides the scheme's
+	step    bool          // it begins with the job's step of the scheme
+	first   bool          // of its job
+}
+
+// planJobs lists the stages of each kind of job.
+func (a *Aggregator) planJobs() {
+	c := a.cluster
+	a.stepJobs = make([][]stage, c.LastStep+1)
+	for step := 1; step <= c.LastStep; step += 2 {
+		stages := []stage{{step: true, first: true}}
+		if step == 1 {
+			stages[0].cpu = a.Connection
+		}
+		if step+2 > c.LastStep {
+			stages = c.withWork(stages, c.Connect)
+			if !c.Holds {
+				stages = c.withWork(stages, c.Authorize)
+			}
+		}
+		a.stepJobs[step] = stages
+	}
+	a.messageJobs = [][]stage{wire.Authorize: c.withWork(nil, c.Authorize)}
+	for _, w := range c.Messages {
+		a.messageJobs = append(a.messageJobs, c.withWork(nil, w))
+	}
+}
+
+// withWork adds stages to a job. One that holds a core keeps it for more CPU time.
+func (c *Cluster) withWork(stages []stage, w Work) []stage {
+	if last := len(stages) - 1; last >= 0 && stages[last].service == nil {
+		stages[last].cpu += w.CPU
+	} else if w.CPU > 0 {
+		stages = append(stages, stage{cpu: w.CPU, first: last < 0})
+	}
+	for _, i := range w.Calls {
+		stages = append(stages, stage{service: c.Services[i], first: len(stages) == 0})
+	}
+	return stages
+}
+
+func (s *Session) begin(stages []stage, step uint8, to Replier) {
+	j := &s.own
+	if j.replyTo != nil {
+		j = new(job)
+	}
+	s.jobs++
+	s.active++
+	j.session, j.replyTo, j.stages, j.step, j.number = s, to, stages, step, s.jobs
+	j.advance()
+}
+
+// isNew reports whether the job is a connection's first, and has not begun.
+func (j *job) isNew() bool { return j.step == 1 && j.stages[0].step }
+
+// void reports whether the aggregator has crashed since the job began.
+func (j *job) void() bool { return j.session.boot != j.session.aggregator.boots }
+
+// advance starts the job's next stage, or ends the job.
+func (j *job) advance() {
+	s := j.session
+	switch {
+	case len(j.stages) == 0:
+		j.finish()
+	case j.stages[0].service != nil:
+		s.trace("service called", j.stages[0].service.Name)
+		draw := s.aggregator.cluster.costs.With(s.ID).With(uint64(j.number)).With(uint64(len(j.stages)))
+		j.stages[0].service.Call(&j.call, j, draw)
+	default:
+		s.aggregator.submit(j)
+	}
+}
+
+// Tenant names the job's aggregator to a service.
+func (j *job) Tenant() *service.Tenant { return &j.session.aggregator.tenant }
+
+// Abandoned reports whether the job is to be skipped because its EV has gone. Whoever
+// sends a replay has no reason to hang up.
+func (j *job) Abandoned() bool {
+	s := j.session
+	return s.gone && !s.Replay && s.aggregator.cluster.DropExpired
+}
+
+// CallEnded goes on with the job after its call to a service.
+func (j *job) CallEnded(o service.Outcome) {
+	switch name := j.stages[0].service.Name; {
+	case o == service.Failed:
+		j.session.trace("service failed", name)
+		j.refuse()
+	case o == service.Skipped:
+		j.skip()
+	case j.void():
+		j.lose()
+	default:
+		j.session.trace("service answered", name)
+		j.stages = j.stages[1:]
+		j.advance()
+	}
+}
+
+// end frees the job, and returns where its reply goes.
+func (j *job) end() Replier {
+	to := j.replyTo
+	j.stages, j.replyTo = nil, nil
+	j.session.active--
+	if j.step == 0 {
+		j.reportWait()
+	}
+	return to
+}
+
+func (j *job) reportWait() {
+	if s := j.session; j.admitted && !s.Replay {
+		s.aggregator.cluster.observer.Waited(s.aggregator.index, j.wait)
+	}
+	j.admitted, j.wait = false, 0
+}
+
+// finish sends the reply that the job has earned.
+func (j *job) finish() {
+	s, to := j.session, j.end()
+	c := s.aggregator.cluster
+	reply := wire.Signal{Kind: wire.Answered}
+	if j.step == 0 || int(j.step) == c.LastStep {
+		reply = wire.Signal{Kind: wire.Finished, Time: c.clock.Now()}
+	}
+	switch {
+	case s.gone:
+		s.HangUp()
+	case j.step == 0:
+		to.Reply(reply)
+	case int(j.step) < c.LastStep-1:
+		to.Reply(reply)
+		s.awaitNext()
+	case c.Holds && !s.Replay:
+		s.phase = held
+		j.reportWait()
+		to.Reply(reply)
+	default:
+		s.replyAndClose(reply, to)
+	}
+}
+
+// refuse ends a job that found no room, or whose service failed. A held connection stays.
+func (j *job) refuse() {
+	s, to := j.session, j.end()
+	switch refusal := (wire.Signal{Kind: wire.Refused}); {
+	case s.gone:
+		s.HangUp()
+	case j.step == 0:
+		to.Reply(refusal)
+	default:
+		s.replyAndClose(refusal, to)
+	}
+}
+
+// skip ends a job that is Abandoned.
+func (j *job) skip() {
+	s := j.session
+	*s.aggregator.cluster.count.Dropped++
+	s.trace("job dropped", "its EV had hung up")
+	j.end()
+	s.HangUp()
+}
+
+// lose ends a job whose aggregator has crashed.
+func (j *job) lose() {
+	j.end()
+	j.session.abandon(j.session.aggregator.resets)
+}

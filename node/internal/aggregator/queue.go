@@ -1,0 +1,66 @@
+package aggregator
+
+import (
+	"time"
+
+	"github.com/peaksim/peaksim/node/internal/ring"
+)
+
+// A Discipline says which waiting job is served next, as node.Discipline describes.
+// Any other than these is first in, first out.
+type Discipline string
+
+// The other disciplines.
+const (
+	LIFO        Discipline = "lifo"
+	FinishFirst Discipline = "finish-first"
+)
+
+// A queue holds the jobs that wait for a core.
+type queue struct {
+	discipline Discipline
+	urgent     ring.Deque[job] // for FinishFirst
+	ordinary   ring.Deque[job]
+}
+
+func (q *queue) len() int { return q.urgent.Len() + q.ordinary.Len() }
+
+func (q *queue) isUrgent(j *job) bool {
+	return q.discipline == FinishFirst && (j.step > 1 || !j.stages[0].first)
+}
+
+func (q *queue) push(j *job) {
+	if q.isUrgent(j) {
+		q.urgent.Push(j)
+	} else {
+		q.ordinary.Push(j)
+	}
+}
+
+func (q *queue) pop() *job {
+	switch {
+	case q.urgent.Len() > 0:
+		return q.urgent.PopOldest()
+	case q.discipline == LIFO:
+		return q.ordinary.PopNewest()
+	}
+	return q.ordinary.PopOldest()
+}
+
+// evictFor removes and returns a job that must give its place to j, if any.
+func (q *queue) evictFor(j *job) *job {
+	if !q.isUrgent(j) || q.ordinary.Len() == 0 {
+		return nil
+	}
+	return q.ordinary.PopNewest()
+}
+
+// waitedS returns how long the jobs in the queue will have waited by some time.
+func (q *queue) waitedS(by time.Duration) (seconds float64) {
+	for _, d := range []*ring.Deque[job]{&q.urgent, &q.ordinary} {
+		for i := range d.Len() {
+			seconds += (by - d.At(i).queued).Seconds()
+		}
+	}
+	return seconds
+}

@@ -1,0 +1,207 @@
+package aggregator
+
+import (
+	"time"
+
+	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/node/internal/wire"
+)
+
+// An End is a network's side of a session.
+type End interface {
+	// Work does the cryptography of one of the aggregator's steps.
+	Work(step int) (ok bool)
+	// Reset ends the connection, as TCP's RST does.
+	Reset()
+	// Release says that the aggregator has closed the session.
+	Release()
+}
+
+// A Replier takes the reply to one message.
+type Replier interface{ Reply(s wire.Signal) }
+
+// A phase is how far a session has come.
+type phase uint8
+
+const (
+	unaccepted  phase = iota // its first message has not been taken
+	handshaking              // from here on it counts among the aggregator's connections
+	held                     // the handshake is over, and messages follow
+	closed
+)
+
+// A Session is the aggregator's side of a connection.
+type Session struct {
+	wire.Opening
+	end        End
+	aggregator *Aggregator
+	jobs       uint32 // so far
+	active     uint32 // jobs under way
+	boot       uint32
+	phase      phase
+	step       uint8 // the aggregator's current one; 0 before the first
+	resends    uint8 // of a dial that was dropped
+	gone       bool  // the EV has hung up
+	traced     bool
+	own        job // the handshake's, and then each message's that comes while it is free
+}
+
+// Attach prepares a session that is zero for its first message.
+func (a *Aggregator) Attach(s *Session, o wire.Opening, end End) {
+	s.Opening, s.end, s.aggregator = o, end, a
+	s.traced = !o.Replay && a.cluster.observer.Follows(o.EV)
+}
+
+// Hold makes an attached session one whose handshake was done before the run.
+func (s *Session) Hold() {
+	s.accept()
+	s.phase = held
+}
+
+// Held reports whether the handshake is over and the connection kept.
+func (s *Session) Held() bool { return s.phase == held }
+
+// Closed reports whether the aggregator takes no more of the session's messages.
+func (s *Session) Closed() bool { return s.phase == closed }
+
+// Done reports whether the aggregator has finished with the session, whose memory may
+// then serve another.
+func (s *Session) Done() bool { return s.phase == closed && s.active == 0 }
+
+// Receive takes the session's next message: the scheme's, or on a held connection the
+// one of that number.
+func (s *Session) Receive(message uint8, to Replier) {
+	a, c := s.aggregator, s.aggregator.cluster
+	switch {
+	case s.phase == closed:
+	case s.phase != held && s.active > 0: // sent out of turn
+		s.HangUp()
+	case a.down:
+		s.abandon(a.resets)
+	case s.phase == unaccepted:
+		s.open(to)
+	case s.boot != a.boots:
+		s.abandon(a.resets || s.phase == held)
+	case s.phase == handshaking:
+		s.step += 2
+		s.begin(a.stepJobs[s.step], s.step, to)
+	case message == c.Boot && message != wire.Authorize && !a.admitsBoot():
+		s.jobs++
+		spread := c.costs.With(s.ID).With(uint64(s.jobs)).Uniform() * float64(c.Admission.Spread)
+		to.Reply(wire.Signal{Kind: wire.Later, Time: c.Admission.Interval + time.Duration(spread)})
+	default:
+		s.begin(a.messageJobs[message], 0, to)
+	}
+}
+
+// open takes a connection's first message.
+//
+// The listen backlog acts here and not on the dial, since a server falls behind in
+// accepting only when its cores are busy. Resending the one or the other costs the
+// EV the same time.
+func (s *Session) open(to Replier) {
+	a, c := s.aggregator, s.aggregator.cluster
+	switch {
+	case s.Late:
+		s.abandon(true)
+	case a.running == a.Cores && a.unaccepted >= c.ListenBacklog:
+		*c.count.DialsDropped++
+		s.trace("dial dropped", "listen_backlog")
+		s.resend(to)
+	case a.Full():
+		*c.count.OverLimit++
+		s.trace("dial reset", "max_connections")
+		s.abandon(true)
+	default:
+		s.accept()
+		s.step = 1
+		if target, ok := a.gossip.redirect(s); ok {
+			s.replyAndClose(wire.Signal{Kind: wire.Redirected, Target: int32(target)}, to)
+			return
+		}
+		s.begin(a.stepJobs[1], 1, to)
+	}
+}
+
+// synRetries is how often Linux sends a dial again, after 1, 3, 7 ... 63 s.
+const synRetries = 6
+
+func (s *Session) resend(to Replier) {
+	c, id := s.aggregator.cluster, s.ID
+	doublings := max(0, int(s.resends)-c.LinearResends)
+	if doublings == synRetries {
+		s.abandon(true)
+		return
+	}
+	s.resends++
+	c.clock.After(time.Second<<doublings, clock.Func(func() {
+		if s.ID == id {
+			s.Receive(0, to)
+		}
+	}))
+}
+
+func (s *Session) accept() {
+	a := s.aggregator
+	s.phase, s.boot = handshaking, a.boots
+	a.connections++
+	a.reportConnections()
+}
+
+// awaitNext resets the connection unless the EV's next message comes in time.
+func (s *Session) awaitNext() {
+	c, id, step := s.aggregator.cluster, s.ID, s.step
+	if c.Timeout == 0 {
+		return
+	}
+	c.clock.After(c.Timeout+time.Nanosecond, clock.Func(func() { // a message at the very deadline is in time
+		if s.ID == id && s.step == step && s.boot == s.aggregator.boots {
+			s.abandon(true)
+		}
+	}))
+}
+
+// HangUp says that the EV has closed the connection. Its jobs go on.
+func (s *Session) HangUp() {
+	s.gone = true
+	if s.active == 0 {
+		s.close()
+	}
+}
+
+func (s *Session) replyAndClose(reply wire.Signal, to Replier) {
+	if !s.gone {
+		to.Reply(reply)
+	}
+	s.close()
+}
+
+// abandon ends the session with a reset, or else without a word.
+func (s *Session) abandon(reset bool) {
+	if reset && !s.gone && s.phase != closed {
+		s.end.Reset()
+	}
+	s.close()
+}
+
+func (s *Session) close() {
+	if s.phase == closed {
+		return
+	}
+	if a := s.aggregator; s.phase != unaccepted && s.boot == a.boots {
+		a.connections--
+		a.reportConnections()
+	}
+	s.phase = closed
+	if s.active == 0 {
+		s.own.reportWait()
+	}
+	s.end.Release()
+}
+
+func (s *Session) trace(event, detail string) {
+	if s.traced {
+		c := s.aggregator.cluster
+		c.observer.Traced(c.clock.Now(), s.EV, s.aggregator.index, event, detail)
+	}
+}

@@ -1,0 +1,46 @@
+package ev
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"github.com/peaksim/peaksim/internal/seeded"
+)
+
+func TestBackoffRules(t *testing.T) {
+	const s = time.Second
+	for name, c := range map[string]struct {
+		rule        Backoff
+		least, most []float64 // seconds, by retry; the means lie midway
+	}{
+		"fixed":       {Backoff{Kind: "fixed", Base: s, Doublings: 5}, []float64{1, 1}, []float64{1, 1}},
+		"full jitter": {Backoff{Kind: "full-jitter", Base: s, Doublings: 2}, []float64{0, 0, 0, 0}, []float64{1, 2, 4, 4}},
+		"ocpp":        {Backoff{Kind: "ocpp", Base: s, Range: 2 * s, Doublings: 2}, []float64{1, 2, 4, 4}, []float64{3, 8, 18, 18}},
+	} {
+		for n := range c.least {
+			const draws = 20_000
+			mean := 0.0
+			for i := range uint64(draws) {
+				wait := c.rule.wait(n, seeded.Key(7).With(i)).Seconds()
+				mean += wait / draws
+				if wait < c.least[n] || wait > c.most[n] {
+					t.Fatalf("%s: retry %d waited %v s", name, n, wait)
+				}
+			}
+			if midway := (c.least[n] + c.most[n]) / 2; math.Abs(mean/midway-1) > 0.02 {
+				t.Errorf("%s: retry %d waits %.3f s on average, want %.3f", name, n, mean, midway)
+			}
+		}
+	}
+}
+
+// EVerest 2.x waits 1, 2 and 4 s without jitter, then 2 s, and begins again.
+func TestARestartBeginsTheWaitsAgain(t *testing.T) {
+	rule := Backoff{Kind: "ocpp", Base: time.Second, Doublings: 2, Restart: 2 * time.Second}
+	for n, want := range []time.Duration{1, 2, 4, 2, 1, 2, 4, 2} {
+		if got := rule.wait(n, 7); got != want*time.Second {
+			t.Errorf("retry %d waits %v, want %d s", n, got, want)
+		}
+	}
+}

@@ -1,0 +1,151 @@
+package ev
+
+import "github.com/peaksim/peaksim/node/internal/wire"
+
+// A slot is the room for the one call that a charger may have under way, as in OCPP.
+type slot uint8
+
+const (
+	free     slot = iota
+	calling       // it awaits the reply
+	retrying      // the call failed, and it backs off before sending on
+	pending       // it was told to boot again later
+)
+
+func (c *charger) message(i item) *Message { return c.evs.fleet.message(i.message) }
+
+func (c *charger) traceItem(event string, i item) {
+	if c.traced && i.message == wire.Authorize {
+		c.trace(event, "authorize")
+	} else if c.traced {
+		c.trace(event, c.message(i).Name)
+	}
+}
+
+// happen queues the messages that an event causes.
+func (c *charger) happen(e Event) {
+	for _, message := range c.evs.fleet.caused[e] {
+		c.offer(message)
+	}
+}
+
+// offer queues a message that has come due. Offline it is lost, unless it is buffered
+// or its EV has only just plugged in, and the charger is dialling for that.
+func (c *charger) offer(message uint8) {
+	m := c.evs.fleet.message(message)
+	if !c.powered() || !c.wanted() || m.WhilePluggedIn && c.plug != pluggedIn {
+		return
+	}
+	i := c.comeDue(message, messageRank)
+	if m.When == PowerUp || m.When == Connect {
+		i.rank = openingRank
+	}
+	switch {
+	case c.state == online && c.slot == free && c.outbox.empty():
+		c.sendItem(i)
+	case c.connected() || m.Buffered || m.When == PlugIn && c.state == dialling:
+		c.outbox.push(i)
+	default:
+		c.traceItem("lost while offline", i)
+	}
+}
+
+func (c *charger) comeDue(message uint8, r rank) item {
+	i := item{due: c.evs.clock.Now(), message: message, rank: r}
+	c.evs.observer.MessageDue(i.due, int(message-1))
+	c.traceItem("due", i)
+	return i
+}
+
+func (c *charger) sendItem(i item) {
+	c.current, c.slot = i, calling
+	if i.rank == requestRank {
+		c.evs.observer.Attempted(c.evs.clock.Now(), int(c.target))
+	}
+	c.traceItem("sent", i)
+	c.send(i.message)
+}
+
+// sendNext sends the next item if the slot is free. If there is none and the EV has
+// left, it hangs up.
+func (c *charger) sendNext() {
+	if !c.connected() || c.slot != free {
+		return
+	}
+	if c.state == opening && !c.outbox.has(openingRank) {
+		c.comeOnline()
+	}
+	if !c.outbox.empty() {
+		c.sendItem(c.outbox.pop())
+	} else if !c.wanted() {
+		c.hangUp()
+	}
+}
+
+func (c *charger) hangUp() {
+	c.disconnect(idle)
+	c.giveUp()
+}
+
+func (c *charger) answered(s wire.Signal) {
+	e, i := c.evs, c.current
+	c.slot = free
+	switch {
+	case s.Kind == wire.Refused:
+		c.refused(i)
+	case i.rank == requestRank:
+		c.succeeded(i.due, s.Time)
+	default:
+		e.observer.MessageAnswered(e.clock.Now(), int(i.message-1), e.clock.Now()-i.due)
+		c.traceItem("answered", i)
+	}
+	if s.Kind == wire.Later {
+		*e.count.Deferred++
+		c.traceTime("pending", "", s.Time)
+		c.slot = pending
+		c.wait(s.Time)
+	}
+	c.sendNext()
+}
+
+// refused deals with an error in reply to an item. The connection stays, and the item
+// is sent again after a back-off if it is worth keeping.
+func (c *charger) refused(i item) {
+	c.traceItem("refused", i)
+	if i.rank == requestRank {
+		c.report(rejected)
+	}
+	if c.requeue(i) {
+		c.slot = retrying
+		c.wait(c.policy.Backoff.wait(int(i.tries), c.evs.backoffs.With(c.id()).With(uint64(i.due))))
+	} else if i.rank == openingRank {
+		c.hangUp()
+	}
+}
+
+// resume frees the slot after a pause.
+func (c *charger) resume() {
+	if c.slot == pending {
+		c.outbox.pushFront(c.comeDue(c.current.message, c.current.rank))
+	}
+	c.slot = free
+	c.sendNext()
+}
+
+// requeue puts back an item that failed, and reports whether it did.
+func (c *charger) requeue(i item) (kept bool) {
+	kept = int(i.tries) != c.policy.Retries
+	switch i.rank {
+	case requestRank:
+		kept = kept && c.plug == pluggedIn
+	case messageRank:
+		kept = kept && c.message(i).Buffered
+	}
+	if kept {
+		i.tries++
+		c.outbox.pushFront(i)
+	} else if i.rank == requestRank {
+		c.failed(i.due)
+	}
+	return kept
+}

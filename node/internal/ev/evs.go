@@ -1,0 +1,183 @@
+// Package ev holds the EVs and their chargers.
+//
+// A connection dials, takes the scheme's steps and may then be held. It belongs to a
+// request, which ends with it or retries, or to a charger, which keeps it and sends
+// messages on it.
+package ev
+
+import (
+	"time"
+
+	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/internal/outage"
+	"github.com/peaksim/peaksim/internal/seeded"
+	"github.com/peaksim/peaksim/node/internal/route"
+	"github.com/peaksim/peaksim/node/internal/trace"
+	"github.com/peaksim/peaksim/node/internal/wire"
+)
+
+// Config describes every EV.
+type Config struct {
+	Seed       uint64
+	Protocol   *wire.Protocol
+	Steps      []time.Duration // CPU time of the scheme's steps; the even ones are the EV's
+	Policies   []Policy
+	Latency    time.Duration // of the link, one way
+	RadioTail  time.Duration
+	Route      route.Route
+	Outages    outage.Schedule
+	OutageEnds []time.Duration       // by event
+	Plays      func(home int32) bool // whether this part of the run has the EVs at an aggregator
+	Held       *Held                 // nil if each request has a connection of its own
+}
+
+// A Policy is how a share of the EVs wait and retry.
+type Policy struct {
+	Share             float64
+	Timeout           time.Duration
+	Retries           int // negative: forever
+	Backoff           Backoff
+	Ping, PongTimeout time.Duration
+}
+
+// A policy is a Policy with the connections that wait by it.
+type policy struct {
+	Policy
+	timeouts timeoutList
+}
+
+// A Network takes connections to aggregators.
+type Network interface {
+	// Dial opens a connection, which then hears Connected or Broken, or nothing at all.
+	Dial(o wire.Opening, aggregator int32, l wire.Listener) wire.End
+	// Open returns a connection whose handshake was done before the run.
+	Open(o wire.Opening, aggregator int32, l wire.Listener) wire.End
+	// Full reports whether an aggregator takes no more connections.
+	Full(aggregator int32) bool
+}
+
+// An Observer is told what happens to the EVs, as node.DetailObserver describes.
+type Observer interface {
+	Requested(at time.Duration, home int)
+	Succeeded(at time.Duration, home int, latency time.Duration)
+	Failed(at time.Duration, home int)
+	Ended(planned, latency time.Duration)
+
+	Attempted(at time.Duration, aggregator int)
+	TimedOut(at time.Duration, aggregator int)
+	Rejected(at time.Duration, aggregator int)
+	Redirected(at time.Duration, aggregator int)
+	Broken(at time.Duration, aggregator int)
+
+	Online(at time.Duration, change int)
+	MessageDue(at time.Duration, message int)
+	MessageAnswered(at time.Duration, message int, latency time.Duration)
+	Struck(event, evs int)
+	Recovered(event int, after time.Duration)
+	trace.Observer
+}
+
+// Counters say where to keep the sums that node.Totals describes.
+type Counters struct {
+	Scheme, Held                           *wire.Traffic
+	BusyNs                                 *float64
+	Wakeups, HandshakeWakeups, AwakeMicros *int64
+	Handshakes, Replays, Deferred          *int64
+}
+
+// EVs are all the EVs of a run.
+type EVs struct {
+	Config
+	Requests, Replays int   // under way
+	MostOpen          int   // connections at one time
+	Dials, Calls      int64 // connections so far, and messages on held ones
+
+	clock    *clock.Clock
+	observer Observer
+	count    Counters
+	network  Network
+	realTime bool // the scheme's steps take real time, so none is modelled
+	policies []policy
+	fleet    *fleet // nil unless connections are held
+
+	arrivals uint64 // so far, in all parts
+	open     int
+	spare    []*request
+
+	backoffs, policyRand seeded.Key
+}
+
+// New creates the EVs. They do nothing until they are connected.
+func New(c Config, clk *clock.Clock, o Observer, count Counters) *EVs {
+	e := &EVs{Config: c, clock: clk, observer: o, count: count}
+	e.backoffs, e.policyRand = seeded.New(c.Seed, "backoff"), seeded.New(c.Seed, "client")
+	for _, p := range c.Policies {
+		e.policies = append(e.policies, policy{p, timeoutList{clock: clk, timeout: p.Timeout}})
+	}
+	if c.Held != nil {
+		e.fleet = newFleet(e)
+	}
+	return e
+}
+
+// Connect gives the EVs their network, and opens the connections that the run finds
+// open. With realTime, the scheme's steps take the time that they really need.
+func (e *EVs) Connect(n Network, realTime bool) {
+	e.network, e.realTime = n, realTime
+	if e.fleet != nil {
+		e.fleet.start()
+	}
+}
+
+// policyOf draws an EV's policy by their shares.
+func (e *EVs) policyOf(ev uint32) *policy {
+	if len(e.policies) == 1 {
+		return &e.policies[0]
+	}
+	var sum float64
+	for i := range e.policies {
+		sum += e.policies[i].Share
+	}
+	left, i := sum*e.policyRand.With(uint64(ev)).Uniform(), 0
+	for ; i < len(e.policies)-1 && left >= e.policies[i].Share; i++ {
+		left -= e.policies[i].Share
+	}
+	return &e.policies[i]
+}
+
+// An Arrival is as node.Arrival describes it.
+type Arrival struct {
+	At, Until  time.Duration
+	EV         uint32
+	Aggregator int32
+	Replay     bool
+	Lost       bool
+	Outage     uint16
+}
+
+// Admit lets an arrival in, unless it belongs to another part of the run.
+func (e *EVs) Admit(a *Arrival) (mine bool) {
+	e.arrivals++
+	if !e.Plays(a.Aggregator) {
+		return false
+	}
+	if a.Lost {
+		c := connection{evs: e, ev: a.EV, home: a.Aggregator, target: a.Aggregator, traced: e.observer.Follows(a.EV)}
+		c.requested("its power failed during the start delay")
+		c.failed(a.At)
+	}
+	switch {
+	case e.fleet != nil && !a.Replay:
+		e.fleet.chargers[a.EV].ask(a.At, a.Until)
+	case !a.Lost:
+		e.newRequest(a)
+	}
+	return true
+}
+
+// Finish tells the observer of outages that never ended.
+func (e *EVs) Finish() {
+	if e.fleet != nil {
+		e.fleet.finish()
+	}
+}

@@ -1,0 +1,172 @@
+package ev
+
+import (
+	"slices"
+
+	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/internal/outage"
+)
+
+// A recovery follows the chargers that one event struck until they are back. Where
+// outages merge, the event that ends last follows those that they have in common.
+type recovery struct {
+	*outage.Outage
+	fleet   *fleet
+	away    []int16 // by EV: the aggregator at which it was struck, counted from 1; zero if it is not away
+	left    int     // how many are yet to come back, once they are counted
+	counted bool
+}
+
+func (f *fleet) scheduleOutages() {
+	e := f.evs
+	for i := range e.Outages {
+		r := &recovery{Outage: &e.Outages[i], fleet: f}
+		f.recoveries = append(f.recoveries, r)
+		e.clock.At(r.From, clock.Func(r.begin))
+		if r.To < e.Held.End || r.Loses != outage.Power {
+			e.clock.At(r.To, clock.Func(r.end))
+		}
+	}
+}
+
+func (f *fleet) recoveryFrom(o *outage.Outage) *recovery {
+	return f.recoveries[slices.IndexFunc(f.recoveries, func(r *recovery) bool { return r.Outage == o })]
+}
+
+func (r *recovery) prepare() {
+	if r.away == nil {
+		r.away = make([]int16, len(r.fleet.chargers))
+	}
+}
+
+func (r *recovery) begin() {
+	r.prepare()
+	for c := range r.fleet.all {
+		switch {
+		case r.Loses == outage.Power && r.Strikes(c.home):
+			r.away[c.ev] = int16(c.home + 1)
+			c.losePower()
+		case r.Loses == outage.Server && c.state >= dialling && r.Strikes(c.target) && (c.connected() || c.end.Held()):
+			r.away[c.ev] = int16(c.target + 1)
+			r.cutOff(c)
+		}
+	}
+}
+
+// cutOff leaves a charger to find out that its aggregator has crashed: by a reset, or by
+// its next ping. Failing both, its next message will time out or be reset. Pings are no
+// events otherwise, since they would outnumber all the rest.
+func (r *recovery) cutOff(c *charger) {
+	e, p := c.evs, c.policy
+	c.serverCrashed()
+	if r.Reset {
+		e.clock.After(e.Latency, &discovery{c, c.id()})
+	} else if p.Ping > 0 {
+		ping := r.From + r.fleet.share(p.Ping, pingDraw, r.Index, c)
+		wait := p.PongTimeout
+		if ping >= r.To { // the aggregator is back, and knows nothing of the connection
+			wait = min(wait, 2*e.Latency)
+		}
+		e.clock.At(ping+wait, &discovery{c, c.id()})
+	}
+}
+
+// A discovery tells a charger that a connection is dead, if it still has that one.
+type discovery struct {
+	charger *charger
+	id      uint64
+}
+
+func (d *discovery) Fire() {
+	if c := d.charger; c.phase != closed && c.id() == d.id {
+		c.fail(broken)
+	}
+}
+
+// end boots the chargers after a power cut.
+func (r *recovery) end() {
+	f, e := r.fleet, r.fleet.evs
+	r.count()
+	if r.left > 0 {
+		f.pending = append(f.pending, r)
+	}
+	if r.Loses != outage.Power {
+		return
+	}
+	for c := range f.all {
+		if r.Strikes(c.home) && e.Outages.Restores(r.Outage, c.home) {
+			c.regainPower(f.share(r.Spread, bootDraw, r.Index, c) + f.share(e.Held.StartDelay, delayDraw, r.Index, c))
+		}
+	}
+}
+
+// count settles who was struck: those that lost their connection or could not make
+// one, less any whose EV has left and taken it along.
+func (r *recovery) count() {
+	if r.Index == outage.Unnamed {
+		return
+	}
+	e, struck := r.fleet.evs, 0
+	for c := range r.fleet.all {
+		at := int32(r.away[c.ev]) - 1
+		if at < 0 && c.state != online && r.Strikes(c.home) {
+			at = c.home
+		}
+		r.away[c.ev] = 0
+		if at < 0 || !c.wanted() || r.handOver(c, at) {
+			continue
+		}
+		struck++
+		if c.state == online { // at another aggregator
+			e.observer.Recovered(r.Index, 0)
+		} else {
+			r.away[c.ev] = int16(at + 1)
+			r.left++
+		}
+	}
+	r.counted = true
+	e.observer.Struck(r.Index, struck)
+}
+
+// handOver leaves a charger to the outage that goes on where it was struck, if one does.
+func (r *recovery) handOver(c *charger, at int32) bool {
+	successor := r.fleet.evs.Outages.Successor(r.Outage, at)
+	if successor == nil {
+		return false
+	}
+	if next := r.fleet.recoveryFrom(successor); !next.counted {
+		next.prepare()
+		next.away[c.ev] = int16(at + 1)
+	}
+	return true
+}
+
+// settle notes that a charger is online or, its EV having left, need not come back.
+func (f *fleet) settle(c *charger) {
+	e := f.evs
+	f.pending = slices.DeleteFunc(f.pending, func(r *recovery) bool {
+		if r.away[c.ev] == 0 {
+			return false
+		}
+		r.away[c.ev] = 0
+		r.left--
+		if c.state == online {
+			e.observer.Recovered(r.Index, e.clock.Now()-r.To)
+			c.traceTime("recovered", "", e.clock.Now()-r.To)
+		} else {
+			e.observer.Struck(r.Index, -1)
+		}
+		if r.left == 0 {
+			r.away = nil
+		}
+		return r.left == 0
+	})
+}
+
+func (f *fleet) finish() {
+	for _, r := range f.recoveries {
+		if !r.counted && r.away != nil {
+			r.count()
+		}
+	}
+}

@@ -1,0 +1,111 @@
+package ev
+
+import (
+	"time"
+
+	"github.com/peaksim/peaksim/internal/clock"
+)
+
+// A timer ends a connection's wait. The clock cannot take an event back, so one that the
+// connection no longer waits for fires to no effect.
+type timer struct {
+	connection *connection
+	scheduled  bool
+}
+
+// wait has the connection or its owner go on after d, in place of any earlier wait.
+func (c *connection) wait(d time.Duration) {
+	c.timer = &c.own
+	if c.own.scheduled {
+		c.timer = &timer{connection: c}
+	}
+	c.timer.scheduled = true
+	c.evs.clock.After(d, c.timer)
+}
+
+func (c *connection) stopWaiting() { c.timer = nil }
+
+func (t *timer) Fire() {
+	c := t.connection
+	t.scheduled = false
+	if c.timer != t {
+		return
+	}
+	c.stopWaiting()
+	if c.phase == handshaking {
+		c.computed()
+	} else {
+		c.owner.waited()
+	}
+}
+
+// A deadline is the time by which a connection expects a reply.
+type deadline struct {
+	at         time.Duration
+	list       *timeoutList // nil unless it is running
+	prev, next *deadline
+	connection *connection
+}
+
+// A timeoutList holds deadlines with the same timeout. They are therefore in order,
+// and one event of the clock serves them all.
+type timeoutList struct {
+	clock      *clock.Clock
+	timeout    time.Duration
+	head, tail *deadline
+	armed      bool
+	yielded    bool
+}
+
+func (l *timeoutList) add(d *deadline) {
+	d.at, d.list, d.prev = l.clock.Now()+l.timeout, l, l.tail
+	if l.tail != nil {
+		l.tail.next = d
+	} else {
+		l.head = d
+	}
+	l.tail = d
+	l.arm()
+}
+
+func (d *deadline) cancel() {
+	l := d.list
+	if l == nil {
+		return
+	}
+	if d.prev != nil {
+		d.prev.next = d.next
+	} else {
+		l.head = d.next
+	}
+	if d.next != nil {
+		d.next.prev = d.prev
+	} else {
+		l.tail = d.prev
+	}
+	d.list, d.prev, d.next = nil, nil, nil
+}
+
+func (l *timeoutList) arm() {
+	if !l.armed && l.head != nil {
+		l.armed = true
+		l.clock.At(l.head.at, l)
+	}
+}
+
+func (l *timeoutList) expired() bool { return l.head != nil && l.head.at <= l.clock.Now() }
+
+// Fire first lets the instant's other events happen, so that a reply which comes just
+// at the deadline is in time.
+func (l *timeoutList) Fire() {
+	l.yielded = !l.yielded && l.expired()
+	if l.yielded {
+		l.clock.After(0, l)
+		return
+	}
+	for l.expired() {
+		l.head.connection.fail(timedOut)
+	}
+	l.armed = false
+	l.arm()
+}

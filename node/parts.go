@@ -1,0 +1,139 @@
+package node
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/peaksim/peaksim/node/internal/aggregator"
+	"github.com/peaksim/peaksim/node/internal/ev"
+	"github.com/peaksim/peaksim/node/internal/route"
+	"github.com/peaksim/peaksim/node/internal/service"
+	"github.com/peaksim/peaksim/node/internal/wire"
+)
+
+// This file gives each part of the nodes what it needs of a Config.
+
+func (c *Config) plays(aggregator int32) bool { return c.Part == nil || c.Part[aggregator] }
+
+func (c *Config) services() (services []service.Config) {
+	for _, s := range c.Backend.Services {
+		services = append(services, service.Config(s))
+	}
+	return services
+}
+
+func (c *Config) cluster(p *wire.Protocol, services []*service.Service) aggregator.Config {
+	b, q := c.Backend, c.Queueing
+	cluster := aggregator.Config{
+		Seed: c.Seed, LastStep: p.LastStep(), Map: c.Map, Outages: c.Outages, Services: services, Gossip: aggregator.Gossip(c.Gossip),
+		Connect: aggregator.Work(b.Connect), Authorize: aggregator.Work(b.Authorize),
+		QueueLimit: q.Limit, ListenBacklog: orUnlimited(b.ListenBacklog), MaxConnections: orUnlimited(b.MaxConnections),
+		Discipline: aggregator.Discipline(q.Discipline), DropExpired: q.DropExpired, Precompute: q.Precompute,
+		LinearResends: b.LinearResends, Timeout: b.Timeout, Admission: aggregator.Admission(b.Admission),
+	}
+	if h := c.Held; h != nil {
+		cluster.Holds, cluster.Boot = true, ev.Boot(h.messages())
+		for _, m := range h.Messages {
+			cluster.Messages = append(cluster.Messages, aggregator.Work(m.Work))
+		}
+	}
+	return cluster
+}
+
+func orUnlimited(n *int) int {
+	if n == nil {
+		return math.MaxInt
+	}
+	return *n
+}
+
+func (c *Config) machines() []*aggregator.Machine {
+	machines := make([]*aggregator.Machine, len(c.Machines))
+	for i, m := range c.Machines {
+		if c.plays(int32(i)) {
+			machines[i] = &aggregator.Machine{
+				Cores: m.Cores, Steps: m.Steps, Exponential: m.Exponential, Ahead: m.Ahead, Connection: m.Connection,
+				Background: loads(m.Background),
+			}
+		}
+	}
+	return machines
+}
+
+func loads(windows []Window) (all []aggregator.Load) {
+	for _, w := range windows {
+		all = append(all, aggregator.Load{From: w.From, To: w.To, Share: w.Share})
+	}
+	return all
+}
+
+func (c *Config) route() route.Route {
+	var r route.Route = route.Home{}
+	if c.Client.Failover {
+		r = route.Failover{Map: c.Map}
+	}
+	if c.Gossip.Interval > 0 {
+		r = route.Redirect{Otherwise: r}
+	}
+	return r
+}
+
+func (c *Config) evs(p *wire.Protocol) ev.Config {
+	evs := ev.Config{
+		Seed: c.Seed, Protocol: p, Steps: c.Client.Steps, Policies: c.Client.policies(), RadioTail: c.Client.RadioTail,
+		Latency: c.Link.Latency, Route: c.route(), Outages: c.Outages, OutageEnds: slices.Clone(c.OutageEnds), Plays: c.plays,
+	}
+	for _, e := range c.Outages.Events() {
+		if e.Index >= len(evs.OutageEnds) {
+			evs.OutageEnds = append(append(evs.OutageEnds, make([]time.Duration, e.Index-len(evs.OutageEnds))...), e.To)
+		}
+	}
+	if h := c.Held; h != nil {
+		evs.Held = &ev.Held{
+			Always: h.Always, Messages: h.messages(), StartDelay: h.StartDelay, End: h.End,
+			Chargers: len(h.Chargers), Charger: func(i int) ev.Start { return ev.Start(h.Chargers[i]) },
+		}
+	}
+	return evs
+}
+
+func (c *Client) policies() (policies []ev.Policy) {
+	mix := c.Mix
+	if len(mix) == 0 {
+		mix = []Policy{{Share: 1, Timeout: c.Timeout, Retries: c.Retries, Backoff: c.Backoff}}
+	}
+	for _, p := range mix {
+		b := p.Backoff
+		policies = append(policies, ev.Policy{
+			Share: p.Share, Timeout: p.Timeout, Retries: p.Retries, Ping: p.Ping, PongTimeout: p.PongTimeout,
+			Backoff: ev.Backoff{
+				Kind: string(b.Kind), Base: b.Base, Range: b.Range, Restart: b.Restart, Doublings: b.Doublings, WholeSeconds: b.WholeSeconds,
+			},
+		})
+	}
+	return policies
+}
+
+func (h *Held) messages() (messages []ev.Message) {
+	events := map[Event]ev.Event{PowerUp: ev.PowerUp, Connect: ev.Connect, PlugIn: ev.PlugIn, Unplug: ev.Unplug}
+	for _, m := range h.Messages {
+		messages = append(messages, ev.Message{
+			Name: m.Name, Every: m.Every, First: m.First, When: events[m.When],
+			Aligned: m.Aligned, WhilePluggedIn: m.WhilePluggedIn, Buffered: m.Buffered,
+		})
+	}
+	return messages
+}
+
+// sizes returns those of the messages on a held connection.
+func (h *Held) sizes() []wire.Size {
+	if h == nil {
+		return nil
+	}
+	sizes := []wire.Size{wire.Authorize: {Up: 100, Down: 80}} // about those of OCPP's Authorize
+	for _, m := range h.Messages {
+		sizes = append(sizes, wire.Size{Up: m.Bytes, Down: m.ReplyBytes})
+	}
+	return sizes
+}
