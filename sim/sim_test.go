@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"os"
 	"reflect"
 	"runtime"
 	"runtime/debug"
@@ -76,13 +75,10 @@ func TestABurstOnThePapersCore(t *testing.T) {
 	within(t, "radio", r.EnergyJ.Radio, 1000*(12.76+112*3.5e-6+52*0.42e-6), 1e-9)
 }
 
-func TestARealLog(t *testing.T) {
-	const file = "../../shared/workloads/trondheim.yaml"
-	if _, err := os.Stat(file); err != nil {
-		t.Skip("the Trondheim log is not distributed with the project")
-	}
-	if r := mustRun(t, Libp2p, mustLoad(t, file))[0]; r.Requests != 58 || r.Succeeded != 58 {
-		t.Errorf("%d of %d requests succeeded, want 58", r.Succeeded, r.Requests)
+func TestADayOfALogOnRealHosts(t *testing.T) {
+	t.Parallel()
+	if r := mustRun(t, Libp2p, mustLoad(t, "../workloads/testdata/garages.yaml"))[0]; r.Requests != 12 || r.Succeeded != 12 {
+		t.Errorf("%d of %d requests succeeded, want 12", r.Succeeded, r.Requests)
 	}
 }
 

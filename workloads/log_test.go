@@ -2,7 +2,6 @@ package workloads
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -122,16 +121,12 @@ func TestLogFaultsAreBlamedOnTheirKey(t *testing.T) {
 	}
 }
 
-func TestTrondheim(t *testing.T) {
-	const path = "../../shared/workloads/trondheim.yaml"
-	if _, err := os.Stat(path); err != nil {
-		t.Skip("the Trondheim log is not beside the repository")
-	}
-	w, err := Load(path)
+func TestAWholeDayOfALog(t *testing.T) {
+	w, err := Load("testdata/garages.yaml")
 	if err != nil {
 		t.Fatal(err)
 	}
-	for set, want := range map[string]int{"arrivals.0.scale=1": 58, "arrivals.0.scale=100": 5800, "arrivals.0.date=busiest": 58} {
+	for set, want := range map[string]int{"arrivals.0.scale=1": 12, "arrivals.0.scale=100": 1200, "arrivals.0.date=busiest": 12} {
 		v, err := w.With(set)
 		if err != nil {
 			t.Fatal(err)
