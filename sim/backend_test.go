@@ -19,13 +19,18 @@ client: {timeout: 1h, retries: 0}
 arrivals: []
 `
 
-func instantRun(t *testing.T, sets ...string) results.Run {
+func instantWorkload(t *testing.T, sets ...string) *workloads.Workload {
 	t.Helper()
 	w, err := workloads.Parse("instant", []byte(instant), sets...)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return mustRun(t, Model, w)[0]
+	return w
+}
+
+func instantRun(t *testing.T, sets ...string) results.Run {
+	t.Helper()
+	return mustRun(t, Model, instantWorkload(t, sets...))[0]
 }
 
 // By Jackson's theorem a core and then a pool are an M/M/1 and an M/M/3 queue. At 80
