@@ -136,3 +136,16 @@ func TestChargersWaitOutTheStartDelayAfterAPowerCut(t *testing.T) {
 	within(t, "half are back", *r.Recovery[0].P50S, 10, 0.06)
 	within(t, "all are back", *r.Recovery[0].AllS, 20, 0.01)
 }
+
+// Five jobs of a second come at once, and their EVs give up after 1.5 s. Two have begun by then.
+func TestDropExpiredSkipsTheJobsOfEVsThatGaveUp(t *testing.T) {
+	t.Parallel()
+	for drop, dropped := range map[bool]int64{false: 0, true: 3} {
+		r := instantRun(t, "synthetic.mean=1s", "arrivals=[{kind: burst, count: 5}]", "client.timeout=1500ms",
+			fmt.Sprint("aggregator.drop_expired=", drop))
+		if r.Succeeded != 1 || r.Dropped != dropped {
+			t.Errorf("drop_expired %v: %d succeeded, and %d jobs were dropped", drop, r.Succeeded, r.Dropped)
+		}
+		within(t, fmt.Sprint("busy with drop_expired ", drop), r.CPU.BusyS, float64(5-dropped), 1e-9)
+	}
+}
