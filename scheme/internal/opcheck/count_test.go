@@ -131,7 +131,26 @@ func profile(f func()) map[string]int64 {
 	return after
 }
 
+// allocationsPerCall returns how often one call of each counted function allocates.
+func allocationsPerCall(t *testing.T, all []counter) map[string]int64 {
+	t.Helper()
+	perCall := map[string]int64{}
+	for _, c := range all {
+		for _, f := range c.functions {
+			f.once() // builds any tables
+			if perCall[f.name] = profile(f.once)[f.name]; perCall[f.name] == 0 {
+				t.Fatalf("%s allocates nothing, so it cannot be counted", f.name)
+			}
+		}
+	}
+	return perCall
+}
+
 func TestDeclaredOpsAreTheCallsMade(t *testing.T) {
+	if testing.Short() {
+		t.Skip("profiles every allocation of every scheme")
+	}
+	perCallOn := map[elliptic.Curve]map[string]int64{}
 	for _, s := range subjects {
 		t.Run(s.name, func(t *testing.T) {
 			curve := elliptic.P256()
@@ -139,18 +158,13 @@ func TestDeclaredOpsAreTheCallsMade(t *testing.T) {
 				curve = elliptic.P521()
 			}
 			all := counters(curve)
+			if perCallOn[curve] == nil {
+				perCallOn[curve] = allocationsPerCall(t, all)
+			}
+			perCall := perCallOn[curve]
 			if s.name == "iso15118-2" {
 				// TLS 1.2 keys an HMAC once for many messages, so keyings are not MACs.
 				all = slices.DeleteFunc(all, func(c counter) bool { return c.ops[0] == scheme.HMAC })
-			}
-			perCall := map[string]int64{}
-			for _, c := range all {
-				for _, f := range c.functions {
-					f.once() // builds any tables
-					if perCall[f.name] = profile(f.once)[f.name]; perCall[f.name] == 0 {
-						t.Fatalf("%s allocates nothing, so it cannot be counted", f.name)
-					}
-				}
 			}
 			ev, aggregator, err := scheme.Enrol(s, nil)
 			if err != nil {
