@@ -117,6 +117,10 @@ func eachMutation(value any, set func(any), try func()) {
 }
 
 func TestNoDamageCausesAPanic(t *testing.T) {
+	if testing.Short() {
+		t.Skip("opens each folder hundreds of times")
+	}
+	t.Parallel()
 	run, plans := sample(), reportedPlans("zhang")
 	run.Setting.Marks, plans.Plans[0].Run = []Mark{{"timer", 1, 2}}, nil
 	sweep := reportedSweep(t, "x", 4).Path()

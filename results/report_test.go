@@ -373,6 +373,9 @@ func TestEmptyRunsDraw(t *testing.T) {
 }
 
 func TestLargeReportsStaySmall(t *testing.T) {
+	if testing.Short() {
+		t.Skip("draws a fortnight and three large sweeps")
+	}
 	t.Parallel()
 	// No two steps in a row are alike, so none can be merged.
 	noisy := evening("", "agg-1", "agg-2")

@@ -41,6 +41,8 @@ func candidates() []candidate {
 }
 
 func TestConformance(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
 	for _, c := range candidates() {
 		t.Run(c.label, func(t *testing.T) {
 			t.Parallel()
@@ -64,6 +66,11 @@ live: {duration: 10ms}
 	for _, engine := range []Engine{Libp2p, Model, Live} {
 		for _, c := range registeredCandidates() {
 			t.Run(string(engine)+"/"+c.label, func(t *testing.T) {
+				if engine == Live { // which confines the whole process to some cores, and so runs alone
+					skipIfShort(t)
+				} else {
+					t.Parallel()
+				}
 				w, err := workloads.Parse("conformance.yaml", []byte(workload),
 					"schemes=["+c.Info().Name+"]", fmt.Sprint("tls13.resumption=", c.resumed))
 				if err != nil {

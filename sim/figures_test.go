@@ -69,6 +69,7 @@ func TestFixedWattsUnderVaryingCoresGetAWarning(t *testing.T) {
 }
 
 func TestTheSpanCoversAllTheWork(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	r := modelRun(t, figures("cpu-over-100"))
 	if r.CPU.Mean > 1 || r.CPU.Mean < 0.99 || r.SpanS < 7*86400 {
@@ -134,6 +135,7 @@ func TestAReplyAtTheDeadlineIsInTime(t *testing.T) {
 }
 
 func TestEndlessRetriesAreTooManyForRealHosts(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	if err := Check(t.Context(), mustLoad(t, figures("endless-retries")), Libp2p); err == nil || !strings.Contains(err.Error(), "--engine model") {
 		t.Errorf("error %v", err)

@@ -37,6 +37,7 @@ func wantAnswer(t *testing.T, p results.Plan, value, failing int64) {
 
 // By Erlang C, p99 of the time in the system is 69 ms on four cores and 49 ms on five.
 func TestPlanAgreesWithErlangC(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	wantAnswer(t, mustPlan(t, PlanOptions{Vary: "aggregator.cores", Max: 8, Replications: 3}, "testdata/mm4.yaml", "duration=5m", "slo=[p99 < 60ms]"), 5, 4)
 }
@@ -56,6 +57,7 @@ func TestPlanFindsTheLargestFleetAndConfirmsIt(t *testing.T) {
 }
 
 func TestPlanFindsTheShortestDelay(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	// 2,000 EVs are 20 s of work, so spread over d the last waits about 20 s − d.
 	p := mustPlan(t, PlanOptions{Vary: "client.start_delay", SkipConfirm: true}, "testdata/burst.yaml",

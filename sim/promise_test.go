@@ -42,6 +42,7 @@ const impatient = "testdata/impatient.yaml"
 
 // At 56 s a third of evenings collapse, and at 58 s next to none.
 func TestAPlanDoesNotStopAtATippingPoint(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	p := mustPlan(t, PlanOptions{Vary: "client.start_delay", Max: 64, SkipConfirm: true}, impatient, "schemes=tls13", "slo=[failed < 0.1%]", "seed=201")
 	if *p.Value != 58 || p.Evenings.AtLeast < 0.95 {
@@ -54,6 +55,7 @@ func TestAPlanDoesNotStopAtATippingPoint(t *testing.T) {
 }
 
 func TestAPlanLeavesRoomForChance(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	sets := []string{"schemes=tls13", "slo=[p99 < 2s, failed < 0.1%]"}
 	// 28 cores meet this on average, but miss on about a third of evenings.
@@ -66,6 +68,7 @@ func TestAPlanLeavesRoomForChance(t *testing.T) {
 }
 
 func TestNoDelayHelpsASteadyOverload(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	p := mustPlan(t, PlanOptions{Vary: "client.start_delay", Replications: 2}, figures("sustained-overload"))
 	if p.Value != nil || !slices.Equal(p.Remedies, []string{"aggregator.cores"}) {
@@ -91,6 +94,7 @@ func TestASmallerValueThatAlsoHoldsIsNamed(t *testing.T) {
 }
 
 func TestConfirmingComparesTheEngines(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	// The answer holds on most evenings, and the workload's own need not be one of them.
 	p := mustPlan(t, PlanOptions{Vary: "client.start_delay", Max: 8}, figures("confirm-flake"), "seed=13")
@@ -100,6 +104,7 @@ func TestConfirmingComparesTheEngines(t *testing.T) {
 }
 
 func TestABadMinuteInALongRunGetsAWarning(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	o := PlanOptions{Vary: "aggregator.cores", Max: 8, Replications: 2, SkipConfirm: true}
 	wantAnswer(t, mustPlan(t, o, figures("dilution")), 7, 6)

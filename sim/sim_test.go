@@ -63,6 +63,7 @@ func asJSON(t testing.TB, runs []results.Run) string {
 }
 
 func TestABurstOnThePapersCore(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	r := mustRun(t, Libp2p, mustLoad(t, "testdata/burst.yaml", "fleet.radio=lte"))[0]
 	if r.Succeeded != 1000 || r.Bytes.Scheme != 164_000 || r.Libp2p != (results.Libp2p{Hosts: 1001, Streams: 1000}) {
@@ -90,6 +91,7 @@ var storm = []string{
 }
 
 func TestRunsRepeatOnAnyNumberOfCores(t *testing.T) {
+	skipIfShort(t)
 	w := mustLoad(t, "testdata/burst.yaml", storm...)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	first := mustRun(t, Libp2p, w)
@@ -139,7 +141,7 @@ func TestFaultsOfTheWorkloadNameTheirKey(t *testing.T) {
 
 func TestIndependentAggregatorsGiveTheSameOnAnyNumberOfCores(t *testing.T) {
 	t.Parallel()
-	for i := range uint64(150) {
+	for i := range uint64(casesToTry(150)) {
 		sets := append(randomWorkload(rand.New(rand.NewPCG(3, i)), 100), "topology.aggregators=6", "topology.regions=3", "topology.shares=null")
 		s, err := engine.Prepare(t.Context(), mustLoad(t, "smoke", sets...), string(Model), nil)
 		if err != nil {

@@ -24,6 +24,7 @@ func refused(r results.Run) float64 { return float64(r.Failed) / float64(r.Reque
 // The answers are exact ones, for a service rate of 1. With 4 million
 // customers, the mean wait at 80% load has a standard error of about 0.5%.
 func TestQueueingTheoryOnTheModel(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	const n, tolerance = 4e6, 0.03
 	for name, check := range map[string]func(*testing.T){
@@ -67,6 +68,7 @@ func TestQueueingTheoryOnTheModel(t *testing.T) {
 // Over 4,000 customers the share refused has a standard error of about 4%, and
 // the interval is three of those.
 func TestErlangBOnRealHosts(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	r := queueRun(t, Libp2p, 4000, 3.2, 4, "aggregator.queue_limit=0", "topology.channel=plain")
 	within(t, "refused", refused(r), 0.228145, 0.12)
@@ -98,7 +100,7 @@ func TestLittlesLaw(t *testing.T) {
 func TestRequestsAreConserved(t *testing.T) {
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(7, 8))
-	for range 300 {
+	for range casesToTry(300) {
 		sets := randomWorkload(rng, 1+rng.IntN(100))
 		w := mustLoad(t, "smoke", sets...)
 		r := mustRun(t, Model, w)[0]

@@ -122,6 +122,9 @@ func TestCurveFromATable(t *testing.T) {
 }
 
 func TestOneSecondPeakIsNotSteppedOver(t *testing.T) {
+	if testing.Short() {
+		t.Skip("parses a curve of 86,400 weights")
+	}
 	weights := slices.Repeat([]byte("1,"), 86400)
 	weights = slices.Replace(weights, 2*64800, 2*64800+1, []byte("86399")...)
 	all := arrivalsOf(t, fmt.Sprintf("{start: 0:00, duration: 24h, arrivals: [{kind: curve, curve: [%s]}]}", weights))

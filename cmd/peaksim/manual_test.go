@@ -18,6 +18,9 @@ var needsMore = regexp.MustCompile(`# slow|^peaksim (measure|fit|calibrate) |--t
 // Each page's commands run in order, as they are written, in a folder of their own. That
 // holds the page's scheme file, if it shows one.
 func TestTheManualsCommandsWork(t *testing.T) {
+	if testing.Short() {
+		t.Skip("plays the presets at full size")
+	}
 	t.Parallel()
 	for _, page := range []string{"README.md", "docs/planning.md", "docs/results.md", "docs/slurm.md", "docs/adding-a-scheme.md", "docs/schemes.md"} {
 		t.Run(filepath.Base(page), func(t *testing.T) {

@@ -75,6 +75,9 @@ func wantTheLocalCSV(t *testing.T, folder string) {
 }
 
 func TestAKilledSweepResumes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("plays a sweep of 64 evenings twice")
+	}
 	t.Parallel()
 	dir := t.TempDir()
 	args := append(sweepArgs, "--out", "killed")
@@ -118,6 +121,9 @@ func TestCtrlCSavesAPartialResult(t *testing.T) {
 }
 
 func TestASweepThroughSlurm(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits for a cluster")
+	}
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		t.Skip("Slurm is not installed")
 	}

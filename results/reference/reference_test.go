@@ -14,6 +14,9 @@ import (
 const root = "."
 
 func TestTheCheapStudiesAreCurrent(t *testing.T) {
+	if testing.Short() {
+		t.Skip("plays whole studies")
+	}
 	if runtime.GOARCH != "amd64" {
 		t.Skip("the studies were made on amd64, and other processors may round differently")
 	}

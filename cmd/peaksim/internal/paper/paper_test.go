@@ -27,6 +27,9 @@ client: {timeout: 1m, retries: 0}
 `
 
 func TestBurstOnPaperHardwareGivesTablesIVAndV(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts 600 real hosts")
+	}
 	w, err := workloads.Parse("burst.yaml", []byte(burst))
 	if err != nil {
 		t.Fatal(err)
@@ -44,6 +47,9 @@ func TestBurstOnPaperHardwareGivesTablesIVAndV(t *testing.T) {
 }
 
 func TestMeasureCoversEveryScheme(t *testing.T) {
+	if testing.Short() {
+		t.Skip("times every scheme on this machine")
+	}
 	server, err := hardware.Load("server", "")
 	if err != nil {
 		t.Fatal(err)
