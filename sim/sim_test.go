@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"os"
 	"reflect"
 	"runtime"
 	"runtime/debug"
@@ -64,6 +63,7 @@ func asJSON(t testing.TB, runs []results.Run) string {
 }
 
 func TestABurstOnThePapersCore(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	r := mustRun(t, Libp2p, mustLoad(t, "testdata/burst.yaml", "fleet.radio=lte"))[0]
 	if r.Succeeded != 1000 || r.Bytes.Scheme != 164_000 || r.Libp2p != (results.Libp2p{Hosts: 1001, Streams: 1000}) {
@@ -76,13 +76,10 @@ func TestABurstOnThePapersCore(t *testing.T) {
 	within(t, "radio", r.EnergyJ.Radio, 1000*(12.76+112*3.5e-6+52*0.42e-6), 1e-9)
 }
 
-func TestARealLog(t *testing.T) {
-	const file = "../../shared/workloads/trondheim.yaml"
-	if _, err := os.Stat(file); err != nil {
-		t.Skip("the Trondheim log is not distributed with the project")
-	}
-	if r := mustRun(t, Libp2p, mustLoad(t, file))[0]; r.Requests != 58 || r.Succeeded != 58 {
-		t.Errorf("%d of %d requests succeeded, want 58", r.Succeeded, r.Requests)
+func TestADayOfALogOnRealHosts(t *testing.T) {
+	t.Parallel()
+	if r := mustRun(t, Libp2p, mustLoad(t, "../workloads/testdata/garages.yaml"))[0]; r.Requests != 12 || r.Succeeded != 12 {
+		t.Errorf("%d of %d requests succeeded, want 12", r.Succeeded, r.Requests)
 	}
 }
 
@@ -94,6 +91,7 @@ var storm = []string{
 }
 
 func TestRunsRepeatOnAnyNumberOfCores(t *testing.T) {
+	skipIfShort(t)
 	w := mustLoad(t, "testdata/burst.yaml", storm...)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	first := mustRun(t, Libp2p, w)
@@ -143,7 +141,7 @@ func TestFaultsOfTheWorkloadNameTheirKey(t *testing.T) {
 
 func TestIndependentAggregatorsGiveTheSameOnAnyNumberOfCores(t *testing.T) {
 	t.Parallel()
-	for i := range uint64(150) {
+	for i := range uint64(casesToTry(150)) {
 		sets := append(randomWorkload(rand.New(rand.NewPCG(3, i)), 100), "topology.aggregators=6", "topology.regions=3", "topology.shares=null")
 		s, err := engine.Prepare(t.Context(), mustLoad(t, "smoke", sets...), string(Model), nil)
 		if err != nil {
