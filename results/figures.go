@@ -156,7 +156,7 @@ func waitPercentile(p float64, column string) figure {
 	return figure{
 		name: fmt.Sprint("wait.p", p), column: column, heading: fmt.Sprint("wait p", p), unit: inMillis, ofServer: true,
 		read: func(r *Run) float64 {
-			if r.wait != nil {
+			if r.wait != nil && p != 99 {
 				return r.wait.percentileMs(p)
 			}
 			return unboundedIf(p > 99, r.WaitMs.P99)

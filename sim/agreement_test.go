@@ -64,7 +64,7 @@ func TestTheModelAgreesWithRealHostsOnTiesAndBytes(t *testing.T) {
 
 func TestTheModelAgreesWithRealHostsAtRandom(t *testing.T) {
 	t.Parallel()
-	for i := range uint64(*random) {
+	for i := range uint64(casesToTry(*random)) {
 		sets := randomWorkload(rand.New(rand.NewPCG(9, i)), 16)
 		compareEngines(t, fmt.Sprintf("%d, %q", i, sets), mustLoad(t, "smoke", sets...))
 	}

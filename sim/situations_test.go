@@ -47,7 +47,8 @@ func TestChargersDialThroughoutAHangAndReturnByTheirBackoff(t *testing.T) {
 func TestChargersThatDoNotRetryStayOffline(t *testing.T) {
 	t.Parallel()
 	r := situation(t, "boot-while-down")
-	if r.Failed != 100 || r.Attempts.Total != 100 || r.Seconds[1799].Online != 0 || r.Recovery[0].P50S != nil || r.Recovery[1].Struck != 100 || r.Recovery[1].Back != 0 {
+	cut, crash := r.Recovery[0], r.Recovery[1] // they overlap, so the chargers count once, at the later end
+	if r.Failed != 100 || r.Attempts.Total != 100 || r.Seconds[1799].Online != 0 || cut.Struck != 0 || crash.Struck != 100 || crash.Back != 0 {
 		t.Errorf("%+v\n%+v", r.Outcome, r.Recovery)
 	}
 	if r = situation(t, "boot-while-down", "client.retries=forever"); r.Seconds[1799].Online != 100 || r.Messages[0].Answered != 100 {

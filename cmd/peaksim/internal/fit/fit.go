@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/prose"
 	"github.com/peaksim/peaksim/workloads/chargelog"
 )
 
@@ -146,7 +147,7 @@ func (f *Fit) Caveats(s Series) []string {
 	var caveats []string
 	if s.PlugIns < fewestPlugIns {
 		caveats = append(caveats, fmt.Sprintf("The curve rests on %s on %s, which is too few: its peaks are chance. Fit a longer log before sizing anything by it.",
-			count(s.PlugIns, "plug-in"), s.Name))
+			prose.Plural(s.PlugIns, "plug-in"), s.Name))
 	}
 	if f.Stay == nil {
 		caveats = append(caveats, fmt.Sprintf("No stay was fitted, so nobody will leave in the workload. A stay takes an end or a duration for %d sessions, and for half of all; or set fleet.stay yourself.", fewestStays))

@@ -44,7 +44,7 @@ func TestWeekdaysAndWeekendsStandApart(t *testing.T) {
 	if f.Stay.MedianS != 4*3600 || math.Abs(f.Stay.Sigma-math.Ln2*2/1.349) > 1e-9 {
 		t.Errorf("%+v", f.Stay)
 	}
-	for _, want := range []string{"weekdays: 4.0 plug-ins a day", "weekends: 1.0 plug-ins a day", "17:00   75.0% " + strings.Repeat("█", 27) + " "} {
+	for _, want := range []string{"weekdays: 4.0 plug-ins a day", "weekends: 1.0 plug-ins a day", "17:00   75.0% " + strings.Repeat("█", 21) + " "} {
 		if !strings.Contains(f.Text(), want) {
 			t.Errorf("no %q in:\n%s", want, f.Text())
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/prose"
 	"github.com/peaksim/peaksim/workloads/chargelog"
 )
 
@@ -78,7 +79,7 @@ func (m *Messages) caveats() (caveats []string) {
 }
 
 func (m *Messages) text() string {
-	parts := []string{count(m.Chargers, "charger")}
+	parts := []string{prose.Plural(m.Chargers, "charger")}
 	for _, p := range m.measured() {
 		parts = append(parts, p.prose+" every "+p.every())
 	}
@@ -90,14 +91,14 @@ func (m *Messages) yaml() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, `# Each EV stands for a charger that is used once in the day. The log has %s.
 client: {connection: always}   # assumed: chargers stay connected
-`, count(m.Chargers, "charger"))
+`, prose.Plural(m.Chargers, "charger"))
 	line := func(text, comment string) { fmt.Fprintf(&b, "    %-26s # %s\n", text, comment) }
 	for i, p := range m.measured() {
 		if i == 0 {
 			b.WriteString("messages:\n")
 		}
 		fmt.Fprintf(&b, "  - name: %s\n    action: %s\n", p.name, p.action)
-		line("every: "+p.every(), "measured on "+count(p.Chargers, "charger"))
+		line("every: "+p.every(), "measured on "+prose.Plural(p.Chargers, "charger"))
 		if p.Aligned {
 			line("aligned: true", "measured: they send it together")
 		}

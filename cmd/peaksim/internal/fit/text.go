@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/prose"
 	"github.com/peaksim/peaksim/internal/termtext"
 	"github.com/peaksim/peaksim/workloads/chargelog"
 )
@@ -17,7 +18,7 @@ func (f *Fit) Text() string {
 	if f.Choices == nil {
 		return termtext.Wrap(fmt.Sprintf("%s: a table of time against share, in %d slots.", f.Source, f.Rows)) + "\n" + f.chart()
 	}
-	counts := fmt.Sprintf("%s, %d used, %d skipped", count(f.Rows, "row"), f.Used, f.Skipped)
+	counts := fmt.Sprintf("%s, %d used, %d skipped", prose.Plural(f.Rows, "row"), f.Used, f.Skipped)
 	if f.Ignored > 0 {
 		counts += fmt.Sprintf(", %d not plug-ins", f.Ignored)
 	}
@@ -40,7 +41,7 @@ func (f *Fit) Text() string {
 		}
 	}
 	text += notes("Skipped", f.Skipped, f.SkippedRows) + notes("Duplicates, used all the same", f.Duplicates, f.DuplicateRows)
-	text += "\n" + f.chart() + "\n" + fmt.Sprintf("The busiest date is %s, with %s.", f.BusiestDate, count(f.BusiestCount, "plug-in"))
+	text += "\n" + f.chart() + "\n" + fmt.Sprintf("The busiest date is %s, with %s.", f.BusiestDate, prose.Plural(f.BusiestCount, "plug-in"))
 	if f.Stay != nil {
 		text += fmt.Sprintf(" The median stay is %s.", f.Stay.median())
 	}
@@ -51,13 +52,6 @@ func (f *Fit) Text() string {
 }
 
 // count writes "1 row" or "2 rows".
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 func withCount(column string, distinct int) string {
 	if column == "" {
 		return "none"
@@ -104,7 +98,7 @@ func (s Series) hourly() (shares [24]float64) {
 
 // chart draws the series side by side, on one scale.
 func (f *Fit) chart() string {
-	const width = 36
+	const width = 28 // so that two series fit in 80 columns
 	rows := make([][]string, 25)
 	rows[0] = []string{"hour"}
 	for h := range 24 {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/prose"
 	"github.com/peaksim/peaksim/internal/termtext"
 )
 
@@ -43,7 +44,7 @@ func (f *Fit) YAML(name string, s Series) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "# A day with the rhythm of %s (%s).\n", termtext.Printable(f.Source), termtext.Printable(s.Name))
 	if s.Days > 0 {
-		fmt.Fprintf(&b, "# The log has %s on %s: %.1f a day.\n", count(s.PlugIns, "plug-in"), count(s.Days, "such day"), float64(s.PlugIns)/float64(s.Days))
+		fmt.Fprintf(&b, "# The log has %s on %s: %.1f a day.\n", prose.Plural(s.PlugIns, "plug-in"), prose.Plural(s.Days, "such day"), float64(s.PlugIns)/float64(s.Days))
 	}
 	fmt.Fprintf(&b, `version: 1
 name: %s
