@@ -109,3 +109,61 @@ func TestAChargerWithALimitOnRetriesGivesUp(t *testing.T) {
 		5.050 #0 state idle
 		5.050 #0 request failed after 4.04s`)
 }
+
+func TestAChargerBootsAfterACutAndNotAfterARestart(t *testing.T) {
+	c := withOutages(held(1, Message{Name: "boot", When: PowerUp}), cut(second, 2*second), crash(10*second, 11*second, true))
+	wantTranscript(t, c, nobody, `^(sent b|state online)`, `
+		0.000 #0 state online
+		2.041 #0 sent boot
+		2.061 #0 state online
+		12.051 #0 state online`)
+}
+
+// The aggregator's last word leaves at 2.031 s, and it hangs before that arrives.
+func TestAChargerIsNotOnlineAtAServerThatCrashedAsItsHandshakeEnded(t *testing.T) {
+	c := withOutages(held(1), cut(second, 2*second), crash(2035*ms, 50*second, false))
+	wantTranscript(t, c, nobody, `^state (online|cut)`, `
+		0.000 #0 state online
+		2.041 #0 state cut off`)
+}
+
+func TestConnectionsWhoseBootTimesOutCountAsRetries(t *testing.T) {
+	boot := Message{Name: "boot", When: PowerUp, Work: Work{CPU: 1500 * ms}}
+	c := withOutages(held(1, boot), cut(second, 2*second))
+	c.Client.Mix[0].Retries = 1
+	wantTranscript(t, c, nobody, `^(dial|request f)`, `
+		2.000 #0 dial attempt 1
+		5.041 #0 dial attempt 2
+		6.082 #0 request failed after 4.082s`)
+}
+
+func TestSomeMessagesNeedAnEV(t *testing.T) {
+	meter := once("meter", second, Work{})
+	meter.WhilePluggedIn = true
+	c := held(2, meter)
+	c.Held.Chargers[1] = Charger{PluggedIn: true, Until: clock.Never}
+	wantTranscript(t, c, nobody, `^due`, `1.000 #1 due meter`)
+}
+
+func TestAPingFindsAHungServerByItsTimeoutAndARestartedOneAtOnce(t *testing.T) {
+	for back, want := range map[time.Duration]string{30 * second: "15.000", 10*second + 1: "10.020"} {
+		c := withOutages(held(1), crash(10*second, back, false))
+		c.Client.Mix[0].Ping, c.Client.Mix[0].PongTimeout = 100*time.Microsecond, 5*second
+		wantTranscript(t, c, nobody, `^connection lost reset`, want+" #0 connection lost reset")
+	}
+}
+
+func TestAServerThatIsBackResetsTheConnectionsThatItForgot(t *testing.T) {
+	wantTranscript(t, withOutages(held(1), crash(second, 2*second, false)), arrive(5*second), `^(sent a|connection)`, `
+		5.000 #0 sent authorize
+		5.020 #0 connection lost reset
+		7.061 #0 sent authorize`)
+}
+
+// The back-off that would have ended at 3.010 s is void.
+func TestAPowerCutEndsABackoff(t *testing.T) {
+	c := withOutages(held(1), crash(second, 4*second, true), cut(2*second, 2500*ms))
+	wantTranscript(t, c, nobody, `^dial`, `
+		2.500 #0 dial attempt 1
+		4.520 #0 dial attempt 2`)
+}

@@ -86,3 +86,10 @@ func TestAReplayCostsAStepAndIsNoRequest(t *testing.T) {
 		want(t, "scheme bytes", o.Scheme.Up+o.Scheme.Down, 164)
 	})
 }
+
+func TestFailoverComesRoundToTheHomeAgain(t *testing.T) {
+	c := plain(2)
+	c.Machines[0].Outages, c.Machines[1].Outages = []Window{{To: time.Hour}}, []Window{{To: time.Hour}}
+	c.Client.Retries, c.Client.Failover = 3, true
+	want(t, "tried in turn", slices.Equal(playDirectly(c, arrive(ms)).Targets, []int{0, 1, 0, 1}), true)
+}

@@ -68,3 +68,22 @@ func TestACallIsSkippedOnceItsChargerHasHungUp(t *testing.T) {
 		2.510 #0 service answered db
 		2.510 #1 job dropped its EV had hung up`)
 }
+
+func TestARequestThatFailsIsNotRetriedOnceItsEVHasLeft(t *testing.T) {
+	c := withDatabase(2, 0, 0)
+	c.Held.Messages, c.Backend.Authorize.Calls = nil, []int{0}
+	both := func(n *Nodes) {
+		n.Admit(&Arrival{Until: time.Hour})
+		n.Admit(&Arrival{Until: 5 * ms, EV: 1})
+	}
+	wantTranscript(t, c, both, `^request [fs]`, `
+		0.020 #1 request failed after 20ms
+		0.120 #0 request succeeded latency 110ms`)
+}
+
+func TestCallsThatWaitForAPoolCountInTheBacklog(t *testing.T) {
+	c := withOutages(withDatabase(3, 0, math.MaxInt), cut(second, 2*second))
+	c.Held.Messages = []Message{{Name: "boot", When: PowerUp, Work: Work{Calls: []int{0}}}}
+	c.Backend.Admission = Admission{Backlog: 1, Interval: 5 * second}
+	wantTranscript(t, c, nobody, `^pending`, `2.063 #2 pending 5s`)
+}

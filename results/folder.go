@@ -38,7 +38,7 @@ var ErrOccupied = errors.New("already holds results")
 type Folder struct {
 	path      string
 	overwrite bool
-	created   []string // folders, the innermost first
+	created   int // how many folders of the path were made for it
 }
 
 // Claim creates the folder at path if need be, and checks that results can be
@@ -72,19 +72,19 @@ func ClaimNew(parent, name string) (*Folder, error) {
 		}
 		f, err := Claim(path, false)
 		if err == nil {
-			f.created = append([]string{path}, created...)
+			f.created = 1 + created
 		}
 		return f, err
 	}
 }
 
-// missingFolders lists those of a path that do not exist, the innermost first.
-func missingFolders(path string) (missing []string) {
+// missingFolders counts those of a path that do not exist.
+func missingFolders(path string) (missing int) {
 	for path = filepath.Clean(path); path != filepath.Dir(path); path = filepath.Dir(path) {
 		if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
 			break
 		}
-		missing = append(missing, path)
+		missing++
 	}
 	return missing
 }
@@ -104,8 +104,10 @@ func (f *Folder) Path() string { return f.path }
 
 // Release removes the folder if it was made for results that never came.
 func (f *Folder) Release() {
-	for _, path := range f.created {
+	path := filepath.Clean(f.path)
+	for range f.created {
 		_ = os.Remove(path) // fails, as it should, unless the folder is empty
+		path = filepath.Dir(path)
 	}
 }
 
