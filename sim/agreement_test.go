@@ -46,7 +46,7 @@ func TestTheModelAgreesWithRealHostsOnThePresets(t *testing.T) {
 				w = mustLoad(t, p.Name, "fleet.evs=100", "schemes=synthetic", "synthetic.mean=200ms", "arrivals.0.rate=0.01")
 			case w.Client.Holds():
 				w = mustLoad(t, p.Name, "fleet.evs=10", "services.0.pool=1")
-			default: // a small fleet, with dear enough handshakes to overload it still
+			default: // a small fleet, with costly enough handshakes to overload it still
 				w = mustLoad(t, p.Name, "fleet.evs=100", "schemes=synthetic", "synthetic.mean=200ms",
 					fmt.Sprint("topology.aggregators=", min(4, w.Topology.Aggregators)))
 			}

@@ -65,7 +65,7 @@ func candidate(label string, counter, bits int) *big.Int {
 }
 
 // allPrime reports whether all of some large numbers are prime. It tries the
-// cheap tests on each before the dear ones on any.
+// cheap tests on each before the costly ones on any.
 func allPrime(ns ...*big.Int) bool {
 	const smallPrimes = 3 * 5 * 7 * 11 * 13 * 17 * 19 * 23 * 29 * 31 * 37 * 41 * 43 * 47
 	for _, n := range ns {

@@ -50,13 +50,13 @@ type tests struct {
 	promise       func(round int) test // on fresh seeds
 }
 
-// newTests returns tests that forgive a miss, or if evenings are dear, that do not.
+// newTests returns tests that forgive a miss, or if evenings are slow, that do not.
 // With replications above zero, the promise rests on exactly so many.
-func newTests(share float64, replications int, dear bool) tests {
+func newTests(share float64, replications int, slow bool) tests {
 	better := 1 - (1-share)/4
 	base := test{gain: math.Log(better / share), loss: math.Log(4), reject: -math.Log(50)}
 	probes, screens := 4.0, max(8, math.Log(4)/base.gain)
-	if dear {
+	if slow {
 		base.gain, base.loss, probes, screens = -math.Log(share), math.Inf(1), 1, min(screens, 8)
 	}
 	if replications > 0 {
@@ -122,7 +122,7 @@ func (q *search) holds(e *series, t test) bool {
 }
 
 func (q *search) batch(tried int) int {
-	if q.dear {
+	if q.slow {
 		return runtime.GOMAXPROCS(0)
 	}
 	return runtime.GOMAXPROCS(0) * min(4, 1+tried/4)

@@ -29,14 +29,14 @@ type Range struct {
 	start   int     // the nearest to the workload's own value
 }
 
-// A habit is what is known of a key beforehand.
-type habit struct {
+// A keyTraits is what is known of a key beforehand.
+type keyTraits struct {
 	unit        string
 	least, most int64
 	lessIsSafer bool
 }
 
-var habits = map[string]habit{
+var knownKeys = map[string]keyTraits{
 	"aggregator.cores":     {"core", 1, 1024, false},
 	"topology.aggregators": {"aggregator", 1, 10_000, false},
 	"fleet.evs":            {"EV", 1, 10_000_000, true},
@@ -90,7 +90,7 @@ func findKey(w *workloads.Workload, key string) (workloads.Number, error) {
 // chooseUnit picks one in which the workload's own value has two figures or more.
 func (r *Range) chooseUnit() {
 	v := r.Key.Value
-	switch h, known := habits[r.Key.Key]; {
+	switch h, known := knownKeys[r.Key.Key]; {
 	case known:
 		r.Unit, r.perUnit = h.unit, 1
 	case r.Key.Kind == workloads.Seconds && (v >= 10 || v == 0 && !strings.HasSuffix(r.Key.Key, ".cpu") && r.Key.Max > 5):
@@ -112,7 +112,7 @@ func (r *Range) chooseUnit() {
 
 // bounds are the key's own, but no higher than a thousand times its value.
 func (r *Range) bounds(current int64) (least, most int64) {
-	if h, known := habits[r.Key.Key]; known {
+	if h, known := knownKeys[r.Key.Key]; known {
 		return h.least, max(h.most, current)
 	}
 	least = int64(math.Ceil(r.Key.Min/r.perUnit - 1e-9))

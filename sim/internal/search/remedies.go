@@ -46,7 +46,7 @@ func (q *search) explainNone(plan *results.Plan, safest int64) {
 		plan.Remedies, plan.AllRemedies = limits, len(limits) > 1
 		return
 	}
-	if _, capacity := habits[q.Range.Key.Key]; capacity || slices.Contains(limits, q.Range.Key.Key) {
+	if _, capacity := knownKeys[q.Range.Key.Key]; capacity || slices.Contains(limits, q.Range.Key.Key) {
 		q.findFloor(plan, without(limits...))
 	}
 }
@@ -55,7 +55,7 @@ func (q *search) explainNone(plan *results.Plan, safest int64) {
 // miss an SLO too.
 func (q *search) findFloor(plan *results.Plan, unlimited *series) {
 	unlimited.whole = true
-	if unlimited.counted = 30; q.dear {
+	if unlimited.counted = 30; q.slow {
 		unlimited.counted = 4
 	}
 	q.extend(unlimited, unlimited.counted)

@@ -46,7 +46,7 @@ func (q *search) scan() (scanned []int64) {
 // or neither do, by the end that comes nearer. If only the middle holds, the answer is
 // the least that does.
 func (q *search) lessIsSafer(scan []int64) bool {
-	if h, known := habits[q.Range.Key.Key]; known {
+	if h, known := knownKeys[q.Range.Key.Key]; known {
 		return h.lessIsSafer
 	}
 	low, high := scan[0], scan[len(scan)-1]
@@ -56,11 +56,11 @@ func (q *search) lessIsSafer(scan []int64) bool {
 	case !q.probe(low) && slices.ContainsFunc(scan, q.probe):
 		return q.probe(scan[1]) && !q.probe(scan[len(scan)-2])
 	}
-	return q.strain(low) < q.strain(high)
+	return q.limitUse(low) < q.limitUse(high)
 }
 
-// strain says how near a value's first evening came to the limits, or how far beyond.
-func (q *search) strain(value int64) (sum float64) {
+// limitUse says how near a value's first evening came to the limits, or how far beyond.
+func (q *search) limitUse(value int64) (sum float64) {
 	r := q.candidate(value).searched.runs[0]
 	if r == nil {
 		return math.Inf(1)
@@ -96,7 +96,7 @@ type bracket struct {
 func (q *search) bracket(scan []int64) (b bracket, ok bool) {
 	misses := func(v int64) bool {
 		e := q.candidate(v).searched.evenings()
-		return !q.probe(v) && (q.dear || e.AtMost() < q.Evenings)
+		return !q.probe(v) && (q.slow || e.AtMost() < q.Evenings)
 	}
 	last := len(scan) - 1
 	for ; last >= 0 && !q.probe(scan[last]); last-- {

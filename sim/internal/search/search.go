@@ -40,7 +40,7 @@ type search struct {
 	fail     context.CancelCauseFunc
 	scheme   int
 	slowness float64
-	dear     bool // an evening takes long
+	slow     bool // an evening takes long
 	tests    tests
 
 	mu    sync.Mutex
@@ -57,8 +57,8 @@ type candidate struct {
 
 func (c *candidate) series() *series { return cmp.Or(c.fresh, c.searched) }
 
-// dearWork is the attempts and messages in an evening from which it is dear.
-const dearWork = 40_000
+// slowWork is the attempts and messages in an evening from which it is slow.
+const slowWork = 40_000
 
 // Plan searches for one scheme, and returns with its plan what the reader should be
 // warned of. If ctx ends, it returns what it has tried, and ctx's error.
@@ -67,10 +67,10 @@ func (s *Search) Plan(ctx context.Context, scheme int) (results.Plan, []string, 
 	q.ctx, q.fail = context.WithCancelCause(ctx)
 	defer q.fail(nil)
 	size := s.Base.Size()
-	if q.dear = size.Requests+size.Messages/2 > dearWork; s.Base.Engine != scenario.Model {
-		q.dear = true
+	if q.slow = size.Requests+size.Messages/2 > slowWork; s.Base.Engine != scenario.Model {
+		q.slow = true
 	}
-	q.tests = newTests(s.Evenings, s.Replications, q.dear)
+	q.tests = newTests(s.Evenings, s.Replications, q.slow)
 	info := s.Base.Costs[scheme].Info()
 	plan := results.Plan{
 		Scheme: info.Name, Kind: string(info.Kind), SecurityBits: info.SecurityBits,
@@ -226,13 +226,13 @@ func (q *search) narrow(plan *results.Plan, values steps, from, start int) {
 
 // at returns a search like q on slower or faster hardware.
 func (q *search) at(slowness float64) *search {
-	return &search{Search: q.Search, ctx: q.ctx, fail: q.fail, scheme: q.scheme, slowness: slowness, dear: q.dear, tests: q.tests, tried: map[int64]*candidate{}}
+	return &search{Search: q.Search, ctx: q.ctx, fail: q.fail, scheme: q.scheme, slowness: slowness, slow: q.slow, tests: q.tests, tried: map[int64]*candidate{}}
 }
 
 // settle returns an answer for other hardware. That is a rough figure anyway, so it
 // is not tested on fresh seeds.
 func (q *search) settle(values steps, start int) int {
-	if q.dear {
+	if q.slow {
 		return values.bisect(start, values.double, func(i int) bool { return q.probe(values[i]) })
 	}
 	answer, _ := q.edge(values, start)
