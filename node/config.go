@@ -6,7 +6,7 @@ import (
 	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/node/internal/aggregator"
 	"github.com/peaksim/peaksim/node/internal/ev"
-	"github.com/peaksim/peaksim/node/internal/service"
+	"github.com/peaksim/peaksim/node/internal/route"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/topology"
 )
@@ -22,6 +22,7 @@ type Config struct {
 	Queueing Queueing
 	Gossip   Gossip
 	Backend  Backend
+	Balancer Balancer
 	Held     *Held // nil if each request has a connection of its own
 	Outages  outage.Schedule
 	// OutageEnds gives the end of each event that an Arrival may come back from.
@@ -33,13 +34,16 @@ type Config struct {
 	Part []bool
 }
 
+// A Balancer stands before the aggregators of each region, unless its Kind is empty.
+type Balancer route.Balancer
+
 // Client describes every EV.
 type Client struct {
 	Steps     []time.Duration // CPU time of the scheme's steps; the even ones are the EV's
 	Timeout   time.Duration   // for the dial, and for each reply
 	Retries   int             // negative: forever
 	Backoff   Backoff
-	Failover  bool          // after a timeout, try the next aggregator that knows the EV
+	Failover  bool          // after a timeout or a refused dial, try the next aggregator that knows the EV
 	RadioTail time.Duration // how long the radio stays awake after use
 	// Mix, if set, divides the EVs among policies, in place of Timeout, Retries
 	// and Backoff.
@@ -50,8 +54,11 @@ type Client struct {
 type Policy struct {
 	Share             float64
 	Timeout           time.Duration
+	DialTimeout       time.Duration // in its place for the dial and the handshake, unless zero
+	KeepsConnection   bool          // a late reply on a held connection fails only that call
 	Retries           int
 	Backoff           Backoff
+	ClockOffset       time.Duration // the most by which an EV's timers lag the others'
 	Ping, PongTimeout time.Duration // on a held connection; zero: it is never pinged
 }
 
@@ -94,7 +101,7 @@ type Aggregator struct {
 // FreeAt returns the share of each core that background loads leave at time t, and when
 // that next changes. Each load takes its share of what the others leave.
 func (m *Aggregator) FreeAt(t time.Duration) (free float64, until time.Duration) {
-	return aggregator.FreeAt(loads(m.Background), t)
+	return loads(m.Background).FreeAt(t)
 }
 
 // Queueing is how every aggregator treats its jobs.
@@ -138,13 +145,25 @@ type Backend struct {
 	LinearResends                 int           // of a dial that the backlog dropped, a second apart, before the waits double
 	Timeout                       time.Duration // for each of the EV's handshake messages; zero: none
 	Admission                     Admission
+	Ping                          *Work         // for each pong; nil if they are free and instant
+	IdleTimeout, MaxAge           time.Duration // after which a held connection is closed; zero: never
 }
 
 // Work is some CPU time, and then calls to services.
 type Work aggregator.Work
 
-// A Service is a pool of places that all aggregators share.
-type Service service.Config
+// A Service is a pool of places that all aggregators share, or that each has for itself.
+type Service struct {
+	Name          string
+	Pool          int
+	Time          time.Duration
+	Exponential   bool          // Time is the mean
+	Timeout       time.Duration // of the wait for a place; zero: none
+	QueueLimit    int
+	PerAggregator bool
+	Calls         *[]int    // other services, called in turn after Time while the place is held
+	Background    *[]Window // each takes a share of its speed
+}
 
 // Admission says when a boot is told to come back later. Zero is no limit.
 type Admission aggregator.Admission

@@ -24,7 +24,7 @@ type Nodes struct {
 	clock    *clock.Clock
 	evs      *ev.EVs
 	cluster  *aggregator.Cluster
-	services []*service.Service
+	services service.Services
 	network  *network.Network
 }
 
@@ -33,16 +33,16 @@ func New(c Config, clk *clock.Clock, o Observer) *Nodes {
 	n, observer := &Nodes{clock: clk}, completed(o)
 	t, protocol := &n.Totals, wire.NewProtocol(c.Scheme, c.Link.Plain, c.Held.sizes())
 	c.Outages = c.withOlderOutages()
-	n.services = service.New(c.services(), clk, observer)
+	n.services = service.New(c.services(), len(c.Machines), clk, observer)
 	n.cluster = aggregator.NewCluster(c.cluster(protocol, n.services), c.machines(), clk, observer, aggregator.Counters{
 		Calls: &t.Calls, Dropped: &t.Dropped, DialsDropped: &t.DialsDropped, OverLimit: &t.OverLimit,
 		Beacons: &t.Beacons, Heard: &t.Heard, BeaconBytes: &t.BeaconBytes, Redirects: &t.Redirects, Misdirected: &t.Misdirected,
 		BeaconAgeS: &t.BeaconAgeS, OldestBeacon: &t.OldestBeacon,
 	})
-	n.network = network.New(
-		network.Config{Seed: c.Seed, Scheme: c.Scheme, Protocol: protocol, Link: c.Link, Part: c.Part, EVSteps: c.Client.Steps},
-		n.cluster, clk, network.Counters{Wire: (*wire.Traffic)(&t.Wire), Hosts: &t.Hosts, Streams: &t.Streams})
-	n.evs = ev.New(c.evs(protocol), clk, observer, ev.Counters{
+	n.network = network.New(network.Config{
+		Seed: c.Seed, Scheme: c.Scheme, Protocol: protocol, Link: c.Link, Part: c.Part, EVSteps: c.Client.Steps, Replicas: c.Balancer.Kind != "",
+	}, n.cluster, clk, network.Counters{Wire: (*wire.Traffic)(&t.Wire), Hosts: &t.Hosts, Streams: &t.Streams})
+	n.evs = ev.New(c.evs(protocol, c.route(clk, &t.Throttled)), clk, observer, ev.Counters{
 		Scheme: (*wire.Traffic)(&t.Scheme), Held: (*wire.Traffic)(&t.Held), BusyNs: &t.EVBusyNs,
 		Wakeups: &t.Wakeups, HandshakeWakeups: &t.HandshakeWakeups, AwakeMicros: &t.AwakeMicros,
 		Handshakes: &t.Handshakes, Replays: &t.Replays, Deferred: &t.Deferred,
@@ -76,10 +76,12 @@ func (n *Nodes) Work() (connections, messages int64) { return n.evs.Dials, n.evs
 // own account of the run up to end.
 func (n *Nodes) Finish(end time.Duration) Ledger {
 	n.evs.Finish()
+	n.cluster.Finish(end)
 	l := Ledger{Requests: n.evs.Requests, MostOpen: n.evs.MostOpen, CoreWaitS: n.cluster.CoreWaitS(end), BeaconAgeS: n.cluster.BeaconAgeS}
 	for _, s := range n.services {
 		l.ServiceWaitS = append(l.ServiceWaitS, s.WaitedS(end))
 	}
+	l.Unsent, l.Delays = n.evs.Unsent, n.delays()
 	l.HandshakeCPU = make([]time.Duration, len(n.cluster.All))
 	for i, a := range n.cluster.All {
 		if a != nil {
@@ -87,4 +89,25 @@ func (n *Nodes) Finish(end time.Duration) Ledger {
 		}
 	}
 	return l
+}
+
+func (n *Nodes) delays() (all []Delay) {
+	limits := []string{
+		aggregator.CPU: "cpu", aggregator.ListenBacklog: "listen_backlog",
+		aggregator.MaxConnections: "max_connections", aggregator.AdmissionRate: "admission",
+	}
+	for _, s := range n.services {
+		limits = append(limits, s.Name)
+	}
+	for message, row := range n.cluster.Delays[:max(1, len(n.cluster.Delays)-1)] { // the last is the pings'
+		for limit, d := range row {
+			if d.Micros > 0 {
+				all = append(all, Delay{Message: message - 1, Limit: limits[limit], Micros: d.Micros, Longest: d.Longest})
+			}
+		}
+	}
+	if cost := n.cluster.RefusalCost; n.Totals.Throttled > 0 {
+		all = append(all, Delay{Message: -1, Limit: "balancer", Micros: n.Totals.Throttled * cost.Microseconds(), Longest: cost})
+	}
+	return all
 }

@@ -75,6 +75,22 @@ func (withoutDetail) Recovered(int, time.Duration)                      {}
 type fullObserver interface {
 	DetailObserver
 	trace.Observer
+
+	// Returning follows Requested if the request is a return, after an outage or a lost
+	// connection. Returned then comes in place of Ended.
+	Returning(at time.Duration)
+	Returned(planned, latency time.Duration)
+	// A message has failed if an aggregator that was up refused it or answered too late.
+	// MessageRetried follows MessageAnswered for one that had failed before.
+	MessageFailed(message int)
+	MessageRetried(message int)
+	// A spell offline ends when the charger is back, or when it no longer needs to be.
+	WentOffline(at time.Duration)
+	OfflineEnded(at, length time.Duration, back bool)
+	// Left says that an EV that was struck left before its charger was back.
+	Left(event int, after time.Duration)
+	// PoolBusy gives the places in use at one aggregator, where each has a pool of its own.
+	PoolBusy(at time.Duration, service, aggregator, busy int)
 }
 
 // completed returns an observer that drops what o is not to be told.
@@ -83,12 +99,22 @@ func completed(o Observer) fullObserver {
 	case fullObserver:
 		return o
 	case DetailObserver:
-		return withoutTrace{o}
+		return onlyDetail{o}
 	}
-	return withoutTrace{withoutDetail{o}}
+	return onlyDetail{withoutDetail{o}}
 }
 
-type withoutTrace struct{ DetailObserver }
+// onlyDetail drops what a DetailObserver is not told.
+type onlyDetail struct{ DetailObserver }
 
-func (withoutTrace) Follows(uint32) bool                               { return false }
-func (withoutTrace) Traced(time.Duration, uint32, int, string, string) {}
+func (o onlyDetail) Returned(planned, latency time.Duration) { o.Ended(planned, latency) }
+func (o onlyDetail) Left(event int, _ time.Duration)         { o.Struck(event, -1) }
+
+func (onlyDetail) Follows(uint32) bool                               { return false }
+func (onlyDetail) Traced(time.Duration, uint32, int, string, string) {}
+func (onlyDetail) Returning(time.Duration)                           {}
+func (onlyDetail) MessageFailed(int)                                 {}
+func (onlyDetail) MessageRetried(int)                                {}
+func (onlyDetail) WentOffline(time.Duration)                         {}
+func (onlyDetail) OfflineEnded(_, _ time.Duration, _ bool)           {}
+func (onlyDetail) PoolBusy(time.Duration, int, int, int)             {}

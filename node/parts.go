@@ -1,11 +1,14 @@
 package node
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/node/internal/aggregator"
+	"github.com/peaksim/peaksim/node/internal/background"
 	"github.com/peaksim/peaksim/node/internal/ev"
 	"github.com/peaksim/peaksim/node/internal/route"
 	"github.com/peaksim/peaksim/node/internal/service"
@@ -18,12 +21,22 @@ func (c *Config) plays(aggregator int32) bool { return c.Part == nil || c.Part[a
 
 func (c *Config) services() (services []service.Config) {
 	for _, s := range c.Backend.Services {
-		services = append(services, service.Config(s))
+		config := service.Config{
+			Name: s.Name, Pool: s.Pool, Time: s.Time, Exponential: s.Exponential, Timeout: s.Timeout, QueueLimit: s.QueueLimit,
+			PerAggregator: s.PerAggregator,
+		}
+		if s.Calls != nil {
+			config.Calls = *s.Calls
+		}
+		if s.Background != nil {
+			config.Background = loads(*s.Background)
+		}
+		services = append(services, config)
 	}
 	return services
 }
 
-func (c *Config) cluster(p *wire.Protocol, services []*service.Service) aggregator.Config {
+func (c *Config) cluster(p *wire.Protocol, services service.Services) aggregator.Config {
 	b, q := c.Backend, c.Queueing
 	cluster := aggregator.Config{
 		Seed: c.Seed, LastStep: p.LastStep(), Map: c.Map, Outages: c.Outages, Services: services, Gossip: aggregator.Gossip(c.Gossip),
@@ -31,14 +44,37 @@ func (c *Config) cluster(p *wire.Protocol, services []*service.Service) aggregat
 		QueueLimit: q.Limit, ListenBacklog: orUnlimited(b.ListenBacklog), MaxConnections: orUnlimited(b.MaxConnections),
 		Discipline: aggregator.Discipline(q.Discipline), DropExpired: q.DropExpired, Precompute: q.Precompute,
 		LinearResends: b.LinearResends, Timeout: b.Timeout, Admission: aggregator.Admission(b.Admission),
+		RefusalCost: c.Client.refusalCost(),
 	}
 	if h := c.Held; h != nil {
 		cluster.Holds, cluster.Boot = true, ev.Boot(h.messages())
+		cluster.Expiry = aggregator.Expiry{IdleTimeout: b.IdleTimeout, MaxAge: b.MaxAge, End: h.End}
 		for _, m := range h.Messages {
-			cluster.Messages = append(cluster.Messages, aggregator.Work(m.Work))
+			vital := m.When == PowerUp || m.When == Connect
+			cluster.Messages = append(cluster.Messages, aggregator.Message{Work: aggregator.Work(m.Work), Vital: vital})
+			if m.Every > 0 {
+				cluster.Quietest = min(m.Every, cmp.Or(cluster.Quietest, m.Every))
+			}
 		}
+		pong := aggregator.Message{Vital: true}
+		if b.Ping != nil {
+			pong.Work, pong.Queues = aggregator.Work(*b.Ping), true
+		}
+		cluster.Messages = append(cluster.Messages, pong)
 	}
 	return cluster
+}
+
+// refusalCost is about how long a client is held up when it is turned away: by its back-off
+// or, if it gives up, for as long as it would have waited.
+func (c *Client) refusalCost() (cost time.Duration) {
+	for _, p := range c.policies() {
+		if p.Retries == 0 {
+			cost = max(cost, p.Timeout)
+		}
+		cost = max(cost, p.Backoff.Base+p.Backoff.Range, time.Second)
+	}
+	return cost
 }
 
 func orUnlimited(n *int) int {
@@ -61,28 +97,34 @@ func (c *Config) machines() []*aggregator.Machine {
 	return machines
 }
 
-func loads(windows []Window) (all []aggregator.Load) {
+func loads(windows []Window) (all background.Loads) {
 	for _, w := range windows {
-		all = append(all, aggregator.Load{From: w.From, To: w.To, Share: w.Share})
+		all = append(all, background.Load{From: w.From, To: w.To, Share: w.Share})
 	}
 	return all
 }
 
-func (c *Config) route() route.Route {
+func (c *Config) route(clk *clock.Clock, throttled *int64) route.Route {
+	if c.Balancer.Kind != "" {
+		b := route.NewBalancers(route.Balancer(c.Balancer), c.Seed, len(c.Machines), c.Map.Region, c.Outages, clk)
+		b.Throttled = throttled
+		return b
+	}
 	var r route.Route = route.Home{}
 	if c.Client.Failover {
 		r = route.Failover{Map: c.Map}
 	}
 	if c.Gossip.Interval > 0 {
-		r = route.Redirect{Otherwise: r}
+		r = route.Redirect{Route: r}
 	}
 	return r
 }
 
-func (c *Config) evs(p *wire.Protocol) ev.Config {
+func (c *Config) evs(p *wire.Protocol, r route.Route) ev.Config {
 	evs := ev.Config{
 		Seed: c.Seed, Protocol: p, Steps: c.Client.Steps, Policies: c.Client.policies(), RadioTail: c.Client.RadioTail,
-		Latency: c.Link.Latency, Route: c.route(), Outages: c.Outages, OutageEnds: slices.Clone(c.OutageEnds), Plays: c.plays,
+		Latency: c.Link.Latency, Route: r, Balanced: c.Balancer.Kind != "",
+		Outages: c.Outages, OutageEnds: slices.Clone(c.OutageEnds), Plays: c.plays,
 	}
 	for _, e := range c.Outages.Events() {
 		if e.Index >= len(evs.OutageEnds) {
@@ -92,6 +134,7 @@ func (c *Config) evs(p *wire.Protocol) ev.Config {
 	if h := c.Held; h != nil {
 		evs.Held = &ev.Held{
 			Always: h.Always, Messages: h.messages(), StartDelay: h.StartDelay, End: h.End,
+			PongsQueue: c.Backend.Ping != nil, IdleTimeout: c.Backend.IdleTimeout,
 			Chargers: len(h.Chargers), Charger: func(i int) ev.Start { return ev.Start(h.Chargers[i]) },
 		}
 	}
@@ -107,8 +150,10 @@ func (c *Client) policies() (policies []ev.Policy) {
 		b := p.Backoff
 		policies = append(policies, ev.Policy{
 			Share: p.Share, Timeout: p.Timeout, Retries: p.Retries, Ping: p.Ping, PongTimeout: p.PongTimeout,
+			DialTimeout: p.DialTimeout, KeepsConnection: p.KeepsConnection, ClockOffset: p.ClockOffset,
 			Backoff: ev.Backoff{
-				Kind: string(b.Kind), Base: b.Base, Range: b.Range, Restart: b.Restart, Doublings: b.Doublings, WholeSeconds: b.WholeSeconds,
+				Kind: string(b.Kind), Base: b.Base, Range: b.Range, Restart: b.Restart,
+				Doublings: b.Doublings, WholeSeconds: b.WholeSeconds,
 			},
 		})
 	}
@@ -135,5 +180,5 @@ func (h *Held) sizes() []wire.Size {
 	for _, m := range h.Messages {
 		sizes = append(sizes, wire.Size{Up: m.Bytes, Down: m.ReplyBytes})
 	}
-	return sizes
+	return append(sizes, wire.Size{Up: 6, Down: 2}) // a WebSocket's ping and pong
 }

@@ -78,7 +78,7 @@ func TestARequestThatFailsIsNotRetriedOnceItsEVHasLeft(t *testing.T) {
 	}
 	wantTranscript(t, c, both, `^request [fs]`, `
 		0.020 #1 request failed after 20ms
-		0.120 #0 request succeeded latency 110ms`)
+		0.120 #0 request succeeded latency 120ms`)
 }
 
 func TestCallsThatWaitForAPoolCountInTheBacklog(t *testing.T) {

@@ -22,6 +22,7 @@ type Totals struct {
 
 	DialsDropped int64 // by a full listen backlog
 	OverLimit    int64 // connections reset because the aggregator had too many
+	Throttled    int64 // dials past a balancer's rate
 	Deferred     int64 // boots told to come back later
 
 	Beacons, Heard int64   // published; received by a neighbour
@@ -40,6 +41,7 @@ func (t *Totals) Add(u Totals) {
 	t.EVBusyNs, t.Wakeups, t.AwakeMicros = t.EVBusyNs+u.EVBusyNs, t.Wakeups+u.Wakeups, t.AwakeMicros+u.AwakeMicros
 	t.Replays, t.Calls, t.Dropped = t.Replays+u.Replays, t.Calls+u.Calls, t.Dropped+u.Dropped
 	t.Handshakes, t.HandshakeWakeups = t.Handshakes+u.Handshakes, t.HandshakeWakeups+u.HandshakeWakeups
+	t.Throttled += u.Throttled
 	t.Hosts, t.Streams = t.Hosts+u.Hosts, t.Streams+u.Streams
 	t.DialsDropped, t.OverLimit, t.Deferred = t.DialsDropped+u.DialsDropped, t.OverLimit+u.OverLimit, t.Deferred+u.Deferred
 	t.Beacons, t.Heard, t.BeaconBytes = t.Beacons+u.Beacons, t.Heard+u.Heard, t.BeaconBytes+u.BeaconBytes
@@ -61,4 +63,15 @@ type Ledger struct {
 	BeaconAgeS   []float64 // by region, so that their sum has one order
 	// HandshakeCPU is the time that each aggregator gave to handshakes, failed ones too.
 	HandshakeCPU []time.Duration
+	Delays       []Delay
+	// Unsent counts the messages that wait at connected chargers: at 80%, 90% and 100% of the run.
+	Unsent [3]int64
+}
+
+// A Delay is what one limit cost one kind of work.
+type Delay struct {
+	Message int    // its place in Held.Messages, or -1 for requests and all that being online takes
+	Limit   string // cpu, a service's name, or the key of another limit
+	Micros  int64  // in all
+	Longest time.Duration
 }

@@ -37,7 +37,7 @@ func withOutages(c Config, events ...outage.Event) Config {
 	for i := range events {
 		events[i].Index = i
 	}
-	c.Outages = outage.Plan(events, len(c.Machines), c.Map.Region)
+	c.Outages = outage.Plan(events, 1, len(c.Machines), c.Map.Region)
 	return c
 }
 

@@ -32,7 +32,7 @@ func sloOf(t *testing.T, text string) results.SLO {
 	return slo
 }
 
-func TestTheBottleneckIsWhatWasSaturatedLongest(t *testing.T) {
+func TestWithoutDelaysTheBottleneckIsWhatWasSaturatedLongest(t *testing.T) {
 	for _, c := range []struct {
 		cpu         results.CPU
 		pool        results.Service
@@ -154,10 +154,11 @@ func TestAPointStandsAsItsWorstSLO(t *testing.T) {
 }
 
 func TestWhatARealServerHidesMeetsNoSLO(t *testing.T) {
+	one := results.Outcome{Requests: 1, Succeeded: 1, Attempts: results.Attempts{Total: 1}}
 	for text, seen := range map[string]bool{
 		"p99 < 1s": true, "failed < 1%": true, "wait.mean < 1s": false, "wait.p99 < 1s": false, "cpu.peak < 80%": false, "queue.max < 9": false,
 	} {
-		if v := sloOf(t, text).Judge(&results.Run{ServerUnseen: true}); v.Met != seen || (v.Value != nil) != seen {
+		if v := sloOf(t, text).Judge(&results.Run{ServerUnseen: true, Outcome: one}); v.Met != seen || (v.Value != nil) != seen {
 			t.Errorf("%s: %+v", text, v)
 		}
 	}

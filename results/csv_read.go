@@ -105,7 +105,7 @@ func readBins(folder string, runs []*Run) error {
 		}
 	}
 	at := -1 // each aggregator's rows begin at second 0
-	err := csvfile.Read(filepath.Join(folder, binsFile), binsHeader, func(row *csvfile.Row) error {
+	err := csvfile.Read(filepath.Join(folder, binsFile), binsHeader(runs), func(row *csvfile.Row) error {
 		second, length := int64(row.Count("time_s")), int64(row.Count("length_s"))
 		if second == 0 {
 			at++
@@ -122,6 +122,9 @@ func readBins(folder string, runs []*Run) error {
 		var bin Bin
 		if !a.run.ServerUnseen {
 			bin = Bin{CPUMean: row.Number("cpu_mean"), CPUPeak: row.Number("cpu_peak"), QueueMax: int(row.Count("queue_max"))}
+		}
+		if a.Connections != nil && !a.run.ServerUnseen {
+			bin.Connections = int(row.Count("connections"))
 		}
 		a.Bins = append(a.Bins, bin)
 		return nil

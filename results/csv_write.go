@@ -34,19 +34,26 @@ func writeSeconds(s *Summary, w io.Writer) error {
 	return out.Error()
 }
 
-var binsHeader = []string{"scheme", "kind", "aggregator", "time_s", "clock", "length_s", "cpu_mean", "cpu_peak", "queue_max"}
+// binsHeader has the connections unless the runs are of a release that did not record them.
+func binsHeader(runs []*Run) []string {
+	header := []string{"scheme", "kind", "aggregator", "time_s", "clock", "length_s", "cpu_mean", "cpu_peak", "queue_max"}
+	if len(runs) == 0 || runs[0].release() < withOffline {
+		return header
+	}
+	return append(header, "connections")
+}
 
 // writeBins writes aggregators.csv: a row for each scheme, aggregator and bin.
 func writeBins(s *Summary, w io.Writer) error {
-	out := csv.NewWriter(w)
-	_ = out.Write(binsHeader)
+	out, header := csv.NewWriter(w), binsHeader(s.all())
+	_ = out.Write(header)
 	for _, r := range s.all() {
 		for _, a := range r.Aggregators {
 			for i, b := range a.Bins {
-				_ = out.Write(blankIf(r.ServerUnseen, 6, 9, []string{
+				_ = out.Write(blankIf(r.ServerUnseen, 6, 10, []string{
 					csvfile.Text(r.Scheme), csvfile.Text(r.Kind), csvfile.Text(a.Name), csvfile.Integer(i * a.BinS), s.Setting.clock(i * a.BinS), csvfile.Integer(a.BinS),
-					csvfile.Number(b.CPUMean), csvfile.Number(b.CPUPeak), csvfile.Integer(b.QueueMax),
-				}))
+					csvfile.Number(b.CPUMean), csvfile.Number(b.CPUPeak), csvfile.Integer(b.QueueMax), csvfile.Integer(b.Connections),
+				})[:len(header)])
 			}
 		}
 	}

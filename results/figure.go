@@ -17,15 +17,50 @@ type figure struct {
 	heading string // in a table
 	unit    unit
 	read    func(*Run) float64
-	// samples counts what it is worked out from. If that is nothing, it says nothing.
-	samples func(*Run) int64
+	// samples is what it is worked out from. If there is none of that, it says nothing.
+	samples *samples
 	// least is a value that it is certain to reach in a run under way, if that can be known.
 	least func(*progress) float64
 
-	unbounded   string // what it means if it has no value
-	ofServer    bool   // only the aggregator can tell it
-	ofSuccesses bool   // it covers only the requests that succeeded
-	later       bool   // the first release did not record it
+	unbounded   func(*Run) string // why it has no value, if not because too many requests fail
+	ofServer    bool              // only the aggregator can tell it
+	ofSuccesses bool              // it covers only the requests that succeeded
+	ofMessages  bool              // it is of the worst kind of message, or else of the one named in message
+	message     string
+	since       release
+}
+
+// A release is one of the sets of figures that a stored result may have.
+type release int
+
+const (
+	firstRelease release = iota
+	withWorstMinute
+	withOffline
+)
+
+func (r *Run) release() release {
+	switch {
+	case r.Offline != nil:
+		return withOffline
+	case r.WorstMinute != nil:
+		return withWorstMinute
+	}
+	return firstRelease
+}
+
+// samples are what a figure is worked out from.
+type samples struct {
+	count func(*Run) int64
+	none  string // what it means if there are none
+}
+
+// nothingToJudge says why a run tells nothing of the figure, or is empty.
+func (f *figure) nothingToJudge(r *Run) string {
+	if f.samples != nil && f.samples.count(r) == 0 {
+		return f.samples.none
+	}
+	return ""
 }
 
 // judged returns the figure in the unit of a Verdict.
@@ -36,7 +71,7 @@ func (f *figure) text(r *Run) string {
 	if f.ofServer && r.ServerUnseen {
 		return unknown
 	}
-	if f.samples != nil && f.samples(r) == 0 {
+	if f.nothingToJudge(r) != "" {
 		return nothing
 	}
 	if v := f.read(r); v != unbounded {
@@ -58,14 +93,18 @@ func figureOf(key string) *figure {
 
 var (
 	percentileForm = regexp.MustCompile(`^(wait\.)?p(\d+(?:\.\d+)?)$`)
+	messageForm    = regexp.MustCompile(`^messages\.(.+)\.(lost|failed|p99|p99_ms)$`)
 	// Names may be spelt as in summary.json.
 	summaryNames = strings.NewReplacer(
-		"latency_all_ms.", "", "p99_ms", "p99", "recovery.p99_s", "recovery", "recovery.p99", "recovery",
+		"latency_all_ms.", "", "p99_ms", "p99", "recovery.p99_s", "recovery", "recovery.p99", "recovery", "offline.p99_s", "offline.p99",
 		"latency_ms.", "", "latency.", "", "wait_ms.", "wait.", "saturated_s", "saturated")
 )
 
 // sloFigure returns the figure that an SLO names.
 func sloFigure(name string) (*figure, error) {
+	if parts := messageForm.FindStringSubmatch(name); parts != nil {
+		return new(messageFigure(parts[1], summaryNames.Replace(parts[2]))), nil
+	}
 	name = summaryNames.Replace(name)
 	var names []string
 	for i := range figures {
@@ -77,7 +116,8 @@ func sloFigure(name string) (*figure, error) {
 	}
 	parts := percentileForm.FindStringSubmatch(name)
 	if parts == nil {
-		return nil, fmt.Errorf("no figure is called %s; use %s, or another percentile such as p99.9", name, strings.Join(names, ", "))
+		return nil, fmt.Errorf("no figure is called %s; use %s, another percentile such as p99.9, or one kind of message as in messages.meter.p99",
+			name, strings.Join(names, ", "))
 	}
 	p, err := strconv.ParseFloat(parts[2], 64)
 	if err != nil || p <= 0 || p > 100 {

@@ -64,7 +64,7 @@ func consistent(p *Plan, slos int) bool {
 		return value != nil && slices.ContainsFunc(p.Points, func(q Point) bool { return q.Value == *value })
 	}
 	for _, q := range p.Points {
-		if len(q.SLO) != slos || !slices.ContainsFunc(q.SLO, func(a Assessment) bool { return a.Standing == q.Standing }) {
+		if len(q.SLO) != slos || q.Uncarried == "" && !slices.ContainsFunc(q.SLO, func(a Assessment) bool { return a.Standing == q.Standing }) {
 			return false
 		}
 	}

@@ -72,6 +72,9 @@ func ms(d time.Duration) float64 { return float64(d) / 1e6 }
 
 // merge adds the values of another histogram of the same precision.
 func (h *histogram) merge(other *histogram) {
+	if other.count == 0 {
+		return
+	}
 	h.count, h.zeros, h.sumNs, h.max = h.count+other.count, h.zeros+other.zeros, h.sumNs+other.sumNs, max(h.max, other.max)
 	h.flush()
 	other.flush()
@@ -85,4 +88,30 @@ func (h *histogram) amongMs(p float64, n int64) *float64 {
 		return nil
 	}
 	return new(h.nthMs(rank(p, n)))
+}
+
+// A bar counts the values up to a length, and above the bar before it.
+type bar struct {
+	upTo  time.Duration
+	count int64
+}
+
+// bars returns those that are not empty, in order.
+func (h *histogram) bars() (all []bar) {
+	if h.zeros > 0 {
+		all = append(all, bar{0, h.zeros})
+	}
+	h.flush()
+	for _, b := range h.positive.Distribution() {
+		if b.Count > 0 {
+			all = append(all, bar{time.Duration(b.To), b.Count})
+		}
+	}
+	return all
+}
+
+func (h *histogram) clone() *histogram {
+	c := &histogram{digits: h.digits}
+	c.merge(h)
+	return c
 }

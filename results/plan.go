@@ -17,6 +17,8 @@ type Plans struct {
 	// EveningsAsked is the share of evenings on which an answer was to hold. It is
 	// zero in plans of releases that judged a mean instead.
 	EveningsAsked float64 `json:"evenings_asked"`
+	// AddedSLO is one that the workload did not have, and that keeps overload from passing.
+	AddedSLO string `json:"added_slo,omitempty"`
 	// RangeNote says what kept the search from going further, if not the key's limit.
 	RangeNote string  `json:"range_note,omitempty"`
 	Setting   Setting `json:"setting"`
@@ -49,7 +51,7 @@ type Plan struct {
 	Evenings          Evenings      `json:"evenings"`
 	IfHardwareDiffers HardwareRange `json:"if_hardware_differs"`
 	// Remedies are, if there is no answer, the other keys that would give one if
-	// they were raised: each alone, or with AllRemedies only together.
+	// they were changed: each alone, or with AllRemedies only together.
 	Remedies    []string `json:"remedies,omitempty"`
 	AllRemedies bool     `json:"all_remedies,omitempty"`
 	// FailsAgain is a value on the safe side of the answer that misses the SLOs.
@@ -72,16 +74,17 @@ type Evenings struct {
 	Tried int `json:"tried"`
 	Met   int `json:"met"` // every SLO
 	// AtLeast is the exact one-sided 95% lower bound on the share of all evenings that
-	// meet every SLO.
+	// meet every SLO. With a fixed number of replications, the 5% is shared among the values
+	// that were tested in turn.
 	AtLeast float64 `json:"at_least"`
 }
 
-// A HardwareRange gives the answers if the aggregators' profile is out by its stated
+// A HardwareRange gives the answers if the back end's times are all out by their stated
 // error. One is null if no value in range meets the SLOs.
 type HardwareRange struct {
 	Slower *int64  `json:"slower"`
 	Faster *int64  `json:"faster"`
-	Error  float64 `json:"error"` // a factor; 1 if the profile prices nothing
+	Error  float64 `json:"error"` // a factor; 1 if none is stated
 	Basis  string  `json:"basis"`
 }
 
@@ -92,9 +95,11 @@ type Point struct {
 	Met          int          `json:"met"`      // replications that met every SLO
 	Standing     Standing     `json:"standing"` // the worst of its SLOs'
 	SLO          []Assessment `json:"slo"`
-	CPUPeak      Estimate     `json:"cpu_peak"`
-	ActiveJ      Estimate     `json:"aggregator_active_j"`
-	IdleJ        Estimate     `json:"aggregator_idle_j"`
+	// Uncarried says why some evening did not count, whatever its SLOs: see Run.Uncarried.
+	Uncarried string   `json:"uncarried,omitempty"`
+	CPUPeak   Estimate `json:"cpu_peak"`
+	ActiveJ   Estimate `json:"aggregator_active_j"`
+	IdleJ     Estimate `json:"aggregator_idle_j"`
 }
 
 // A Floor is how evenings fare on which no job ever waits.
@@ -154,6 +159,7 @@ type Assessment struct {
 	Value    *Estimate `json:"value"`
 	MetIn    int       `json:"met_in"` // replications
 	Standing Standing  `json:"standing"`
+	Reason   string    `json:"reason,omitempty"` // why some replication had no value
 }
 
 // runs returns the plans' runs as a summary, for their time series.

@@ -14,8 +14,12 @@ type Recorder struct {
 	seconds           []Second // holding sums in place of means until Finish
 	latency, wait     histogram
 	binS, maxBins     int
-	minutes           minutes
-	connectionChanges []int32 // by second
+	wishes, returns   groupRecord // the EVs' own requests, and the others
+	returnsBegun      []uint32    // by second
+	returnCount       int64
+	online, offline   gauge    // chargers
+	spells            survival // offline
+	connectionChanges []int32  // by second
 	services          []serviceRecord
 	messages          []messageRecord
 	recoveries        []recoveryRecord
@@ -27,16 +31,16 @@ type Recorder struct {
 type aggregatorRecord struct {
 	Aggregator
 	latency, wait *histogram
-	load
+	loadRecord
 	peaks       peakMeter
 	connections connectionLevel
 }
 
 // NewRecorder returns a recorder for a workload of the given duration.
 func NewRecorder(duration time.Duration, machines []Machine) *Recorder {
-	r := &Recorder{duration: duration, latency: histogram{digits: 3}, wait: histogram{digits: 3}}
+	r := &Recorder{duration: duration, latency: histogram{digits: 3}, wait: histogram{digits: 3}, spells: newSurvival()}
 	room := duration/time.Second + 600 // growing a list by the second would take longer than a quiet evening
-	r.seconds, r.minutes, r.connectionChanges = make([]Second, 0, room), make(minutes, 0, room), make([]int32, 0, room)
+	r.seconds, r.wishes.minutes, r.connectionChanges = make([]Second, 0, room), make(minutes, 0, room), make([]int32, 0, room)
 	r.chooseBins(len(machines))
 	for _, m := range machines {
 		t := aggregatorRecord{Aggregator: Aggregator{Machine: m, BinS: r.binS}, latency: &r.latency, wait: &r.wait}
@@ -120,15 +124,6 @@ func (r *Recorder) Waited(aggregator int, wait time.Duration) {
 	}
 }
 
-// Ended records when a request that has succeeded or failed was planned. The latency
-// of a failure is negative.
-func (r *Recorder) Ended(planned, latency time.Duration) {
-	r.minutes.add(int(planned/time.Second), latency)
-	for i := range r.watches {
-		r.watches[i].add(latency)
-	}
-}
-
 // Absorb adds the record of another part of the same run, which played the given
 // aggregators and used no service. The other must not be used again.
 func (r *Recorder) Absorb(other *Recorder, played []bool) {
@@ -138,9 +133,12 @@ func (r *Recorder) Absorb(other *Recorder, played []bool) {
 			r.aggregators[i] = t
 		}
 	}
+	r.absorbGroups(other)
 	r.latency.merge(&other.latency)
 	r.wait.merge(&other.wait)
-	r.minutes.merge(other.minutes)
+	r.online.merge(other.online)
+	r.offline.merge(other.offline)
+	r.spells.merge(&other.spells)
 	r.trace.merge(&other.trace)
 	for n, from := range other.seconds {
 		r.second(n).add(from)
@@ -149,11 +147,9 @@ func (r *Recorder) Absorb(other *Recorder, played []bool) {
 		*grown(&r.connectionChanges, n) += change
 	}
 	for i := range r.messages {
-		r.messages[i].sent += other.messages[i].sent
-		r.messages[i].latency.merge(&other.messages[i].latency)
+		r.messages[i].merge(&other.messages[i])
 	}
 	for i := range r.recoveries {
-		r.recoveries[i].Struck += other.recoveries[i].Struck
 		r.recoveries[i].times.merge(&other.recoveries[i].times)
 	}
 }
@@ -165,7 +161,7 @@ func (s *Second) add(t Second) {
 		TimedOut: s.TimedOut + t.TimedOut, Rejected: s.Rejected + t.Rejected, QueueMax: max(s.QueueMax, t.QueueMax),
 		CPUMean: s.CPUMean + t.CPUMean, CPUPeak: max(s.CPUPeak, t.CPUPeak), QueueMean: s.QueueMean + t.QueueMean,
 		LatencyMeanMs: s.LatencyMeanMs + t.LatencyMeanMs, LatencyMaxMs: max(s.LatencyMaxMs, t.LatencyMaxMs),
-		Online: s.Online + t.Online, Connections: s.Connections + t.Connections, Messages: s.Messages + t.Messages,
+		Connections: s.Connections + t.Connections, Messages: s.Messages + t.Messages,
 	}
 }
 

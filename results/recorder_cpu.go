@@ -5,9 +5,9 @@ import (
 	"time"
 )
 
-// A load integrates one aggregator's busy cores and queue over time, and
+// A loadRecord integrates one aggregator's busy cores and queue over time, and
 // closes each second as it passes.
-type load struct {
+type loadRecord struct {
 	since      time.Duration
 	secondEnds time.Duration
 	cores      float64
@@ -59,7 +59,7 @@ func (r *Recorder) closeSeconds(t *aggregatorRecord, to time.Duration) {
 	}
 }
 
-func (l *load) integrate(to time.Duration) {
+func (l *loadRecord) integrate(to time.Duration) {
 	dt := float64(to - l.since)
 	l.coreArea += l.cores * dt
 	l.jobArea += float64(l.jobs) * dt
@@ -113,7 +113,7 @@ func (a *Aggregator) doubleBins() {
 	merged := make([]Bin, (len(a.Bins)+1)/2)
 	for j, b := range a.Bins {
 		m := &merged[j/2]
-		*m = Bin{m.CPUMean + b.CPUMean, max(m.CPUPeak, b.CPUPeak), max(m.QueueMax, b.QueueMax)}
+		*m = Bin{m.CPUMean + b.CPUMean, max(m.CPUPeak, b.CPUPeak), max(m.QueueMax, b.QueueMax), max(m.Connections, b.Connections)}
 	}
 	a.Bins, a.BinS = merged, 2*a.BinS
 }

@@ -17,7 +17,7 @@ func (r *Recorder) Span() time.Duration { return max(r.duration, r.end) }
 func (r *Recorder) Finish(span time.Duration) Run {
 	span = max(span, r.end, 1)
 	for i := range r.aggregators {
-		r.closeConnections(&r.aggregators[i].connections)
+		r.closeConnections(&r.aggregators[i], span-1)
 	}
 	// An event at the very end of the span belongs to the next second.
 	seconds := int((span + time.Second - 1) / time.Second)
@@ -53,7 +53,7 @@ func (r *Recorder) Finish(span time.Duration) Run {
 	run.CPU.Mean = run.CPU.BusyS / float64(cores) / run.SpanS
 	run.CPU.setSaturated(saturated)
 	run.summarise(&r.latency, &r.wait)
-	run.WorstMinute = r.minutes.worst(r.seconds, run.Unfinished, run.LatencyMs.Max)
+	r.finishGroups(&run)
 	if run.Succeeded > 0 {
 		for _, p := range curve {
 			run.Percentiles = append(run.Percentiles, Percentile{p, r.latency.percentileMs(p)})
@@ -70,12 +70,14 @@ func (r *Recorder) Finish(span time.Duration) Run {
 	run.Seconds = r.seconds
 	run.Trace, run.TraceCut = r.trace.finish()
 	r.finishBackend(&run, span)
+	r.finishOffline(&run)
 	return run
 }
 
 func (t *aggregatorRecord) finish(span time.Duration, binS int) Aggregator {
 	a := t.Aggregator
 	a.Unfinished = a.Requests - a.Succeeded - a.Failed
+	a.Connections = &OpenConnections{Max: t.connections.most, End: t.connections.atEnd}
 	a.summarise(t.latency, t.wait)
 	a.CPU = t.peaks.finish(span)
 	a.CPU.BusyS = t.allCoreArea / float64(time.Second)

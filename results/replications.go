@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/stat"
@@ -34,6 +35,7 @@ func assess(verdicts []Verdict) Assessment {
 		if v.Value != nil {
 			samples = append(samples, *v.Value)
 		}
+		a.Reason = cmp.Or(a.Reason, v.Reason)
 	}
 	if len(samples) < len(verdicts) {
 		return a

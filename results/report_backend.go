@@ -94,7 +94,7 @@ func (s runSet) bottleneckSection() page.Section {
 	return page.Section{
 		Title: "The bottleneck",
 		Text: "How much of the CPU and of each pool was in use in its busiest second, and for how long it was saturated. " +
-			"Red marks the saturated one that held the requests up most.",
+			"Red marks the bottleneck, if it saturated: the one whose lifting would help most.",
 		Figures: []page.Figure{{Name: "bottleneck", Description: "peak use of the CPU and of each pool", Chart: barChart(s.schemes, quantities...)}},
 	}
 }

@@ -66,7 +66,7 @@ func restart(queryTime string) []string {
 // againstAServer stands in for a live run: the server is slower than predicted.
 func againstAServer(t *testing.T) *results.Summary {
 	t.Helper()
-	s := play(t, "restart", restart("150ms")...)
+	s := play(t, "restart", append(restart("150ms"), "client.dial_timeout=1m")...)
 	s.Engine, s.Predicted = "live", play(t, "restart", restart("100ms")...).Runs
 	s.Runs[0].ServerUnseen, s.Runs[0].Services, s.Runs[0].Bottleneck = true, nil, ""
 	return s

@@ -40,6 +40,7 @@ func runPage(s *Summary) *page.Page {
 	addSections(p, append(set.sections(), page.Section{Title: "The figures", Tables: []page.Table{
 		{Title: "Requests, with percentiles over all of them", Words: 3, Rows: requestRows(s)},
 		{Title: "Recovery", Words: 2, Rows: recoveryRows(s)},
+		{Title: "Chargers offline", Words: 1, Rows: telling(schemeRows(s, offlineColumns...))},
 		{Title: "Load on the aggregators", Words: 1, Rows: loadRows(s)},
 		{Title: "Services", Words: 2, Rows: poolRows(s)},
 		{Title: "Messages", Words: 2, Rows: messageRows(s)},
@@ -65,10 +66,7 @@ func withPredictionsNamed(s *Summary) *Summary {
 }
 
 func verdictBadge(v Verdict) page.Badge {
-	value := noValue(v.SLO)
-	if v.Value != nil {
-		value = quantityText(*v.Value, v.Unit)
-	}
+	value := v.valueText()
 	if v.Met {
 		return page.Badge{Text: fmt.Sprintf("Met %s (%s)", v.SLO, value), Tone: page.Good}
 	}
@@ -79,7 +77,7 @@ func verdictBadge(v Verdict) page.Badge {
 func (s runSet) sections() []page.Section {
 	return slices.Concat([]page.Section{s.eveningSection(), s.connectedSection()}, s.recoverySections(), []page.Section{
 		s.bottleneckSection(), s.servicesSection(), s.messagesSection(),
-		s.timelineSection(), s.closeUpSection(), s.latencySection(), s.heatMapSection(), s.energySection(),
+		s.timelineSection(), s.closeUpSection(), s.latencySection(), s.replicasSection(), s.heatMapSection(), s.energySection(),
 	})
 }
 

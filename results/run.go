@@ -31,9 +31,18 @@ type Run struct {
 	Services    []Service    `json:"services"`
 	Messages    []Message    `json:"messages"`
 	Connections Connections  `json:"connections"`
-	// Bottleneck is what held the requests up most or, if nothing did, what was
-	// busiest: cpu, a service's name, max_connections, listen_backlog or admission.
-	Bottleneck string `json:"bottleneck"`
+	Offline     *Offline     `json:"offline,omitempty"`
+	// Groups divides the requests, if any of them were returns.
+	Groups []Group `json:"groups,omitempty"`
+	// Bottleneck is the limit whose lifting would help most: cpu, a service's name,
+	// max_connections, listen_backlog, admission or balancer. It is none if nothing waits
+	// to speak of.
+	Bottleneck string  `json:"bottleneck"`
+	Delays     []Delay `json:"delays,omitempty"` // from which it was found
+	// Growing names the queues that still grew when the workload ended: cpu, a service's
+	// name, or chargers for the messages that they had yet to send.
+	Growing []string `json:"growing_queues,omitempty"`
+	Cost    *float64 `json:"cost,omitempty"` // of the back end, if the workload has prices
 
 	// SpanS is the workload's duration, or longer if work ran on past it.
 	// Means over time and idle energy cover the span.
@@ -42,7 +51,7 @@ type Run struct {
 	SLO         []Verdict    `json:"slo"`
 	Aggregators []Aggregator `json:"aggregators"`
 
-	PerHandshake PerHandshake `json:"-"`
+	PerHandshake PerHandshake `json:"per_handshake,omitzero"`
 
 	Seconds []Second `json:"-"` // timeseries.csv
 	Live    *Live    `json:"-"` // written under host
@@ -59,10 +68,11 @@ func (r Run) MarshalJSON() ([]byte, error) {
 	type fields Run
 	type aggregator struct {
 		Aggregator
-		WaitMs  *Wait   `json:"wait_ms"`
-		CPU     *CPU    `json:"cpu"`
-		Queue   *Queue  `json:"queue"`
-		EnergyJ *Energy `json:"energy_j"`
+		WaitMs      *Wait            `json:"wait_ms"`
+		CPU         *CPU             `json:"cpu"`
+		Queue       *Queue           `json:"queue"`
+		EnergyJ     *Energy          `json:"energy_j"`
+		Connections *OpenConnections `json:"connections,omitempty"`
 	}
 	var text bytes.Buffer
 	e := json.NewEncoder(&text)
@@ -138,37 +148,28 @@ type WorstMinute struct {
 	AtS      int      `json:"at_s"`
 	P99Ms    *float64 `json:"p99_ms"`
 	Requests int64    `json:"requests"`
-	// The minute with the most failures, which is nearly always the same.
+	// The minute with the largest share of failures, of those that have 30 requests or more.
+	// If none has so many, it is of all minutes.
 	FailedAtS   int     `json:"failed_at_s"`
 	Failed      int64   `json:"failed"`
 	FailedShare float64 `json:"failed_share"`
 }
 
-// A Recovery is how long after the end of a power cut or crash some share of the
-// EVs that it struck were back. A time is nil if they never were.
-type Recovery struct {
-	Event  int      `json:"event"` // its place in the workload's events, from 0
-	Kind   string   `json:"kind"`
-	EndS   float64  `json:"end_s"`
-	Struck int64    `json:"struck"`
-	Back   int64    `json:"back"`
-	P50S   *float64 `json:"p50_s"`
-	P99S   *float64 `json:"p99_s"`
-	AllS   *float64 `json:"all_s"`
-}
-
-// A Service is how one shared service fared.
+// A Service is how one service fared.
 type Service struct {
-	Name        string  `json:"name"`
-	Pool        int     `json:"pool"`
-	Calls       int64   `json:"calls"`
-	Failed      int64   `json:"failed"`      // of those: timed out, or met a full queue
-	Utilisation float64 `json:"utilisation"` // of the pool, over the span
-	Peak        float64 `json:"peak"`        // in its busiest second
-	SaturatedS  int     `json:"saturated_s"`
-	WaitMs      Wait    `json:"wait_ms"`
-	QueueMean   float64 `json:"queue_mean"`
-	QueueMax    int     `json:"queue_max"`
+	Name string `json:"name"`
+	Pool int    `json:"pool"`
+	// PerAggregator says that each aggregator has such a pool. Peak and SaturatedS are then
+	// of the busiest, as the CPU's are, and the queue is the sum of all.
+	PerAggregator bool    `json:"per_aggregator,omitempty"`
+	Calls         int64   `json:"calls"`
+	Failed        int64   `json:"failed"`      // of those: timed out, or met a full queue
+	Utilisation   float64 `json:"utilisation"` // of the pool, over the span
+	Peak          float64 `json:"peak"`        // in its busiest second
+	SaturatedS    int     `json:"saturated_s"`
+	WaitMs        Wait    `json:"wait_ms"`
+	QueueMean     float64 `json:"queue_mean"`
+	QueueMax      int     `json:"queue_max"`
 
 	Seconds []ServiceSecond `json:"-"` // state.csv
 }
@@ -182,11 +183,17 @@ type ServiceSecond struct {
 // A Message is how one kind of message on held connections fared. Each that came
 // due counts as sent, and as answered or lost.
 type Message struct {
-	Name      string         `json:"name"`
-	Sent      int64          `json:"sent"`
-	Answered  int64          `json:"answered"`
-	Lost      int64          `json:"lost"`
-	LatencyMs MessageLatency `json:"latency_ms"`
+	Name     string `json:"name"`
+	Sent     int64  `json:"sent"`
+	Answered int64  `json:"answered"`
+	Lost     int64  `json:"lost"`
+	// Failed counts those that an aggregator that was up refused, failed or answered too
+	// late. One that is sent again may be answered as well.
+	Failed    int64          `json:"failed"`
+	LatencyMs MessageLatency `json:"latency_ms"` // of those answered
+	// P99AllMs also covers those that failed and were never answered, as slower than any.
+	// It is nil if it falls among them.
+	P99AllMs *float64 `json:"p99_all_ms"`
 }
 
 // MessageLatency runs from when a message came due until its answer, and so
@@ -198,10 +205,17 @@ type MessageLatency struct {
 
 // Connections counts those of all aggregators.
 type Connections struct {
-	Max      int64 `json:"max"`      // open within one second
-	Refused  int64 `json:"refused"`  // reset, past max_connections
-	Dropped  int64 `json:"dropped"`  // dials, past listen_backlog
-	Deferred int64 `json:"deferred"` // boots that admission control put off
+	Max       int64 `json:"max"`                 // open within one second
+	Refused   int64 `json:"refused"`             // reset, past max_connections
+	Dropped   int64 `json:"dropped"`             // dials, past listen_backlog
+	Deferred  int64 `json:"deferred"`            // boots that admission control put off
+	Throttled int64 `json:"throttled,omitempty"` // dials, past a balancer's rate
+}
+
+// OpenConnections counts those of one aggregator.
+type OpenConnections struct {
+	Max int `json:"max"`
+	End int `json:"end"` // when the workload's duration ends
 }
 
 // Wait covers the attempts, or calls, that were admitted to a queue.
@@ -296,6 +310,7 @@ type Machine struct {
 type Aggregator struct {
 	Machine
 	Outcome
+	Connections *OpenConnections `json:"connections,omitempty"` // nil if unknown
 
 	// Bins is its part of aggregators.csv. Each is BinS seconds long.
 	Bins []Bin `json:"-"`
@@ -319,6 +334,7 @@ type Second struct {
 type Bin struct {
 	CPUMean, CPUPeak float64 // the peak is the busiest second's
 	QueueMax         int
+	Connections      int // the most that were open
 }
 
 // A Verdict says whether a run met an SLO. Limit and Value are in Unit: "ms",
@@ -327,9 +343,11 @@ type Verdict struct {
 	SLO   string  `json:"slo"`
 	Unit  string  `json:"unit"`
 	Limit float64 `json:"limit"`
-	// Value is null for a latency that falls among the failures.
-	Value *float64 `json:"value"`
-	Met   bool     `json:"met"`
+	// Value is null for a latency that falls among the failures, and if there is nothing
+	// to judge. Reason then says which.
+	Value  *float64 `json:"value"`
+	Met    bool     `json:"met"`
+	Reason string   `json:"reason,omitempty"`
 }
 
 const (
@@ -364,15 +382,6 @@ const saturation = 0.95
 func rank(p float64, n int64) int64 {
 	// The small term keeps 99.9% of 1,000 from rounding up to 1,000.
 	return max(1, int64(math.Ceil(p/100*float64(n)-1e-7)))
-}
-
-// slowestRecovery returns the longest time until 99% were back, in seconds. It is
-// infinite if after some outage they never were.
-func slowestRecovery(all []Recovery) (slowest float64) {
-	for _, r := range all {
-		slowest = max(slowest, orInfinite(r.P99S))
-	}
-	return slowest
 }
 
 func orInfinite(v *float64) float64 {
@@ -412,6 +421,7 @@ func (r *Run) service(name string) *Service {
 func (r *Run) messages() (all Message) {
 	for _, m := range r.Messages {
 		all.Sent, all.Answered, all.Lost = all.Sent+m.Sent, all.Answered+m.Answered, all.Lost+m.Lost
+		all.Failed += m.Failed
 	}
 	return all
 }

@@ -1,9 +1,10 @@
 package results
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -16,9 +17,10 @@ type SLO struct {
 	figure    *figure
 	inclusive bool
 	limit     float64 // in the unit of its verdicts
+	lenient   bool    // it is met if there is nothing to judge
 }
 
-var sloForm = regexp.MustCompile(`^([a-z0-9_.]+)\s*(<=|<|≤)\s*((?:\d[\d_]*\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$`)
+var sloForm = regexp.MustCompile(`^([a-z0-9_.]+|messages\..+\.[a-z0-9_]+)\s*(<=|<|≤)\s*((?:\d[\d_]*\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$`)
 
 // ParseSLO reads an SLO: a figure, < or <=, and a limit with its unit.
 func ParseSLO(text string) (SLO, error) {
@@ -67,28 +69,50 @@ func parseLimit(number, suffix, unit string) (float64, error) {
 func (s SLO) String() string { return s.text }
 
 // Judge holds a run to the SLO. A request that did not succeed is slower than any
-// limit.
+// limit. An SLO with nothing to judge is missed.
 //
 // A run read back from summary.json keeps only some percentiles. Unless it was
 // judged on the same figure, it gets the next higher one that it has, or no
 // value if there is none; so it never passes an SLO that it had missed.
 func (s SLO) Judge(r *Run) Verdict {
+	v := Verdict{SLO: s.text, Unit: s.figure.unit.judgedIn, Limit: s.limit}
 	value := s.figure.judged(r)
-	if r.ServerUnseen && s.NeedsServer() {
-		value = math.Inf(1)
-	} else if r.latency == nil {
+	switch why := s.figure.nothingToJudge(r); {
+	case r.ServerUnseen && s.NeedsServer():
+		v.Reason = "only the server could tell"
+		return v
+	case why != "" && s.lenient:
+		value = 0
+	case why != "":
+		v.Reason = nothingToJudge + why
+		return v
+	case r.latency == nil:
 		for _, earlier := range r.SLO {
 			if same, err := ParseSLO(earlier.SLO); err == nil && same.Figure() == s.Figure() && earlier.Value != nil {
 				value = *earlier.Value
 			}
 		}
 	}
-	v := Verdict{SLO: s.text, Unit: s.figure.unit.judgedIn, Limit: s.limit, Met: s.allows(value)}
-	if !math.IsInf(value, 1) {
-		v.Value = &value
+	if value == unbounded {
+		v.Reason = s.figure.whyUnbounded(r)
+		return v
 	}
+	v.Value, v.Met = &value, s.allows(value)
 	return v
 }
+
+const nothingToJudge = "nothing to judge: "
+
+// Guard returns the SLO that a plan adds where chargers send messages, unless one of the
+// others already limits all of those. Only overload can miss it.
+func Guard(others []SLO) (guard SLO, needed bool) {
+	guard, _ = ParseSLO("messages.failed < 1%") // it is well formed
+	guard.lenient = true
+	return guard, !slices.ContainsFunc(others, func(s SLO) bool { return s.figure.ofMessages && s.figure.message == "" })
+}
+
+// Message returns the kind of message that the SLO names, in lower case, or "".
+func (s SLO) Message() string { return s.figure.message }
 
 func (s SLO) allows(value float64) bool { return value < s.limit || s.inclusive && value == s.limit }
 
@@ -109,10 +133,26 @@ func (s SLO) MissedInWorstMinute(r *Run) bool {
 	return s.Judge(r).Met && !s.allows(f.judged(r))
 }
 
-// noValue says why an SLO's figure has no value.
-func noValue(slo string) string {
-	if s, err := ParseSLO(slo); err == nil && s.figure.unbounded != "" {
-		return s.figure.unbounded
+func (f *figure) whyUnbounded(r *Run) string {
+	if f.unbounded != nil {
+		return f.unbounded(r)
 	}
 	return "too many requests fail"
+}
+
+// noValue says why an SLO's figure has no value, in results that do not give the reason.
+func noValue(slo string) string {
+	s, err := ParseSLO(slo)
+	if err != nil {
+		return "no value"
+	}
+	return s.figure.whyUnbounded(new(Run))
+}
+
+// valueText writes the figure that was judged, or why there is none.
+func (v Verdict) valueText() string {
+	if v.Value != nil {
+		return quantityText(*v.Value, v.Unit)
+	}
+	return cmp.Or(v.Reason, noValue(v.SLO))
 }

@@ -67,18 +67,25 @@ type Cell struct {
 
 	WorstMinute *WorstMinute `json:"worst_minute,omitempty"`
 	Recovery    []Recovery   `json:"recovery,omitempty"`
+	Groups      []Group      `json:"groups,omitempty"`
+	Offline     *Offline     `json:"offline,omitempty"`
+	Messages    []Message    `json:"messages,omitempty"`
 }
 
 func newCell(fingerprint string, n int, r *Run) *Cell {
 	return &Cell{
 		Fingerprint: fingerprint, Number: n, Kind: r.Kind, SecurityBits: r.SecurityBits,
 		Outcome: r.Outcome, Bytes: r.Bytes, SLO: r.SLO, WorstMinute: r.WorstMinute, Recovery: r.Recovery,
+		Groups: r.Groups, Offline: r.Offline, Messages: r.Messages,
 	}
 }
 
 // run returns as much of the run as the cell has kept.
 func (c *Cell) run() *Run {
-	return &Run{Outcome: c.Outcome, Bytes: c.Bytes, WorstMinute: c.WorstMinute, Recovery: c.Recovery}
+	return &Run{
+		Outcome: c.Outcome, Bytes: c.Bytes, WorstMinute: c.WorstMinute, Recovery: c.Recovery,
+		Groups: c.Groups, Offline: c.Offline, Messages: c.Messages,
+	}
 }
 
 // A Sweep is a design and the rows for which all cells are done.

@@ -14,9 +14,12 @@ func (d *Design) row(cells []*Cell) Row {
 		}
 	}
 	r.SLO = assessAll(verdicts)
-	old := slices.ContainsFunc(cells, func(c *Cell) bool { return c.WorstMinute == nil })
+	oldest := withOffline
+	for _, c := range cells {
+		oldest = min(oldest, c.run().release())
+	}
 	for i := range figures {
-		if f := &figures[i]; f.column != "" && (!old || !f.later) {
+		if f := &figures[i]; f.column != "" && f.since <= oldest {
 			r.Figures = append(r.Figures, Figure{f.column, f.over(cells)})
 		}
 	}
@@ -29,7 +32,7 @@ func (f *figure) over(cells []*Cell) *Estimate {
 	for _, c := range cells {
 		r := c.run()
 		v := f.read(r)
-		if v == unbounded || f.ofSuccesses && r.Succeeded == 0 {
+		if v == unbounded || f.ofSuccesses && r.Succeeded == 0 || f.since == withOffline && f.nothingToJudge(r) != "" {
 			return nil
 		}
 		values = append(values, v)

@@ -38,7 +38,17 @@ func (p *Plans) Text() string {
 		plan := &p.Plans[i]
 		text += "\n" + termtext.Wrap(schemeLabel(plan.Scheme, plan.Kind)+": "+planSentence(p, plan))
 	}
-	return text + "\n" + termtext.Wrap("An evening is one run with a seed of its own. Figures in brackets are means over evenings, with 95% intervals. Energy and security levels are estimates.")
+	return text + "\n" + termtext.Wrap(paragraph([]string{
+		p.addedSentence(), "An evening is one run with a seed of its own. Figures in brackets are means over evenings, with 95% intervals.",
+		"Energy and security levels are estimates.",
+	}))
+}
+
+func (p *Plans) addedSentence() string {
+	if p.AddedSLO == "" {
+		return ""
+	}
+	return "No SLO covered all the messages, so the plan added " + p.AddedSLO + "."
 }
 
 // valueText writes a value of the varied key where a heading has named it.
@@ -137,8 +147,11 @@ func hardwareSentence(p *Plans, plan *Plan) string {
 		return ""
 	}
 	why := fmt.Sprintf("this profile is good only to a factor of %.3g", h.Error)
-	if h.Basis == "estimated" {
+	switch h.Basis {
+	case "estimated":
 		why = fmt.Sprintf("this profile is an estimate, good to a factor of %.3g", h.Error)
+	case "as given":
+		why = fmt.Sprintf("the workload's own times are good only to a factor of %.3g", h.Error)
 	}
 	switch {
 	case h.Slower == nil:
@@ -151,6 +164,11 @@ func hardwareSentence(p *Plans, plan *Plan) string {
 
 func noAnswer(p *Plans, plan *Plan) string {
 	if f := plan.Floor; plan.Finding == Hopeless {
+		if why, found := strings.CutPrefix(f.Missed.Reason, nothingToJudge); found {
+			return fmt.Sprintf("No value can meet %s, which has nothing to judge: %s. Change the SLO or the workload.", f.Missed.SLO, why)
+		} else if why == outlasting {
+			return fmt.Sprintf("No value can meet %s: %s.", f.Missed.SLO, why)
+		}
 		often := ""
 		if e := f.Evenings; e.Tried > 0 {
 			often = fmt.Sprintf(" on %s of %s", prose.Count(e.Tried-f.Missed.MetIn), prose.Plural(e.Tried, "evening"))
@@ -175,6 +193,9 @@ func noAnswer(p *Plans, plan *Plan) string {
 		remedies = append(remedies, remedyPhrase(plan, key))
 	}
 	switch {
+	case plan.Floor != nil && len(remedies) > 0:
+		parts = append(parts, fmt.Sprintf("More capacity alone would not help, since the clients' own waits are too long. What would is %s.",
+			strings.Join(remedies, ", or ")))
 	case plan.AllRemedies:
 		parts = append(parts, fmt.Sprintf("It would take all of these: %s.", prose.List(remedies)))
 	case len(remedies) > 0:
@@ -190,10 +211,14 @@ func remedyPhrase(plan *Plan, key string) string {
 	if _, err := fmt.Sscanf(key, "services.%d.pool", &service); err == nil && plan.Run != nil && service >= 0 && service < len(plan.Run.Services) {
 		return "a larger pool for " + plan.Run.Services[service].Name
 	}
-	if key == "aggregator.cores" {
-		return "more cores"
-	}
-	return "raising " + key
+	return cmp.Or(map[string]string{
+		"aggregator.cores":   "more cores",
+		"client.backoff":     "a shorter back-off (client.backoff)",
+		"client.retries":     "more retries (client.retries)",
+		"client.timeout":     "a longer client.timeout",
+		"client.start_delay": "a shorter client.start_delay",
+		"client.ping":        "more frequent pings (client.ping)",
+	}[key], "raising "+key)
 }
 
 // shortfall says how a value that is no answer fared.
@@ -205,10 +230,19 @@ func shortfall(q Point) string {
 		}
 	}
 	met := q.Met
+	if len(missed) == 0 {
+		return fmt.Sprintf("is not carried on %s of %s: %s", prose.Count(q.Replications-met), prose.Plural(q.Replications, "evening"), q.Uncarried)
+	}
 	if len(missed) == 1 { // this also holds for plans of earlier releases, which lack Met
 		met = q.SLO[slices.IndexFunc(q.SLO, func(a Assessment) bool { return a.SLO == missed[0] })].MetIn
 	}
-	return fmt.Sprintf("misses %s on %s of %s", strings.Join(missed, " or "), prose.Count(q.Replications-met), prose.Plural(q.Replications, "evening"))
+	text := fmt.Sprintf("misses %s on %s of %s", strings.Join(missed, " or "), prose.Count(q.Replications-met), prose.Plural(q.Replications, "evening"))
+	for _, a := range q.SLO {
+		if a.Reason == outlasting || strings.HasPrefix(a.Reason, nothingToJudge) {
+			return text + " (" + a.Reason + ")"
+		}
+	}
+	return text
 }
 
 // sloPhrase writes the SLO with its figure, if it has one.

@@ -14,18 +14,19 @@ import (
 func (s *Summary) Brief() string {
 	outcomes := slices.Concat([]column{securityColumn}, figureColumns("requests"), []column{failedColumn}, figureColumns("p50", "p99"))
 	loads := slices.Concat(figureColumns("CPU peak", "saturated"), []column{queueColumn}, figureColumns("aggregator energy*", "EV energy*"))
-	load := telling(schemeRows(s, loads...))
+	loadTable := telling(schemeRows(s, loads...))
 	text := s.opening() + tables(
-		termtext.Fitted(2, telling(schemeRows(s, append(outcomes, sloColumn)...)), "p50", "security", "requests"),
-		termtext.Fitted(1, load, "EV energy*", "aggregator energy*"),
+		termtext.Fitted(2, telling(groupRows(s, append(outcomes, sloColumn)...)), "p50", "security", "requests"),
+		termtext.Fitted(1, loadTable, "EV energy*", "aggregator energy*"),
 		termtext.Fitted(2, firstRows(recoveryRows(s)), "half back", "all back"),
-		termtext.Table(1, telling(schemeRows(s, messageColumns...))),
+		termtext.Table(1, telling(schemeRows(s, offlineColumns...))),
+		termtext.Fitted(1, telling(schemeRows(s, messageColumns...)), "answered"),
 	) + "\n"
 	for _, r := range s.all() {
 		text += termtext.Wrap(schemeLabel(r.Scheme, r.Kind) + ": " + briefSentence(r, s.Setting))
 	}
 	var notes []string
-	if slices.Contains(load[0], "EV energy*") {
+	if slices.Contains(loadTable[0], "EV energy*") {
 		notes = append(notes, "* An estimate, for each successful handshake.")
 	}
 	if slices.ContainsFunc(s.Runs, func(r Run) bool { return r.Attempts.TimedOut > 0 }) { // so the outcome hangs on it
@@ -42,7 +43,8 @@ func (s *Summary) Text() string {
 		termtext.Fitted(1, costRows(s), "wire"),
 		aggregatorTable(s),
 		termtext.Fitted(2, poolRows(s), "mean use", "calls"),
-		termtext.Table(2, messageRows(s)),
+		termtext.Fitted(2, messageRows(s), "p50 of answered"),
+		termtext.Table(1, telling(schemeRows(s, offlineColumns...))),
 		termtext.Table(2, recoveryRows(s)),
 	) + "\n"
 	for _, r := range s.all() {
@@ -70,7 +72,7 @@ func tables(all ...string) (text string) {
 // are then left, it returns just the header.
 func telling(rows [][]string) [][]string {
 	for i := len(rows[0]) - 1; i > 0; i-- {
-		says := func(row []string) bool { return row[i] != nothing && row[i] != unknown && row[i] != "none" }
+		says := func(row []string) bool { return !slices.Contains([]string{"", nothing, unknown, "none"}, row[i]) }
 		if !slices.ContainsFunc(rows[1:], says) {
 			for n := range rows {
 				rows[n] = slices.Delete(rows[n], i, i+1)
@@ -119,6 +121,28 @@ var messageColumns = []column{
 	{"messages", func(r *Run) string { return ifAny(r.messages().Sent, prose.Count(r.messages().Sent)) }},
 	{"answered", func(r *Run) string { return ifAny(r.messages().Sent, prose.Count(r.messages().Answered)) }},
 	{"lost", func(r *Run) string { return failedText(r.messages().Lost, r.messages().Sent) }},
+	{"failed", func(r *Run) string {
+		if r.release() < withOffline {
+			return unknown
+		}
+		return failedText(r.messages().Failed, r.messages().Sent)
+	}},
+}
+
+var offlineColumns = []column{
+	offlineColumn("spells offline", func(o *Offline) string { return prose.Count(o.Spells) }),
+	offlineColumn("99% ended in", func(o *Offline) string { return recoveryText(o.P99S) }),
+	offlineColumn("mean offline", func(o *Offline) string { return prose.Percent(o.Mean) }),
+	offlineColumn("most offline", func(o *Offline) string { return prose.Percent(o.Peak) }),
+}
+
+func offlineColumn(heading string, text func(*Offline) string) column {
+	return column{heading, func(r *Run) string {
+		if r.Offline == nil || r.Offline.Spells == 0 {
+			return nothing
+		}
+		return text(r.Offline)
+	}}
 }
 
 func ifAny(n int64, text string) string {
@@ -138,7 +162,10 @@ func runHeading(s *Summary) string {
 }
 
 func footnote(s *Summary) string {
-	const latency = "Percentiles are over all requests, with a failure as slower than any success. "
+	latency := "Percentiles are over all requests, with a failure as slower than any success. "
+	if slices.ContainsFunc(s.all(), (*Run).divided) {
+		latency += "Returns follow an outage or a lost connection, and an SLO must hold for them and for EVs' requests alike. "
+	}
 	if s.Runs[0].ServerUnseen {
 		return latency + "The server's CPU, queue and energy cannot be seen from outside."
 	}

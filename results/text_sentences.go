@@ -10,8 +10,10 @@ import (
 
 // runSentence says what held a run up and what the EVs suffered, with all its counts.
 func runSentence(r *Run, s Setting) string {
-	parts := slices.Concat([]string{bottleneckSentence(r, s), outcomeSentence(r), attemptsSentence(r), worstMinuteSentence(r, s)}, recoverySentences(r, s), limitSentences(r))
-	if r.service(r.Bottleneck) != nil || strings.Contains(r.Bottleneck, "_") || r.Bottleneck == "admission" {
+	parts := slices.Concat(
+		[]string{bottleneckSentence(r, s), imbalanceSentence(r), outcomeSentence(r), attemptsSentence(r), worstMinuteSentence(r, s)},
+		recoverySentences(r, s), limitSentences(r))
+	if !slices.Contains([]string{"", "cpu", noBottleneck}, r.Bottleneck) {
 		parts = append(parts, saturationSentence(r, s))
 	}
 	if g := r.Gossip; g.Redirects > 0 {
@@ -37,7 +39,7 @@ func paragraph(sentences []string) string {
 
 // briefSentence says what a table cannot: why, and when.
 func briefSentence(r *Run, s Setting) string {
-	parts := slices.Concat([]string{bottleneckSentence(r, s)}, recoverySentences(r, s), []string{liveSentence(r), r.Caveat})
+	parts := slices.Concat([]string{bottleneckSentence(r, s), imbalanceSentence(r)}, recoverySentences(r, s), []string{liveSentence(r), r.Caveat})
 	if r.ServerUnseen {
 		parts = append(parts, outcomeSentence(r))
 	}
@@ -56,27 +58,6 @@ func liveSentence(r *Run) string {
 	return ""
 }
 
-func bottleneckSentence(r *Run, s Setting) string {
-	c := r.Connections
-	switch v := r.service(r.Bottleneck); {
-	case r.ServerUnseen:
-		return ""
-	case v != nil && v.SaturatedS > 0:
-		return fmt.Sprintf("The bottleneck is the pool of %s: its %s were in use for %s s, with up to %s waiting.", v.Name, prose.Plural(v.Pool, "place"), prose.Count(v.SaturatedS), prose.Plural(v.QueueMax, "call"))
-	case v != nil:
-		return fmt.Sprintf("Nothing saturated. The pool of %s came nearest to being the bottleneck, at %s in its busiest second.", v.Name, prose.Percent(v.Peak))
-	case r.Bottleneck == "max_connections":
-		return fmt.Sprintf("The bottleneck is max_connections, which reset %s.", prose.Plural(c.Refused, "connection"))
-	case r.Bottleneck == "listen_backlog":
-		return fmt.Sprintf("The bottleneck is listen_backlog, which dropped %s.", prose.Plural(c.Dropped, "dial"))
-	case r.Bottleneck == "admission":
-		return fmt.Sprintf("The bottleneck is admission control, which put off %s.", prose.Plural(c.Deferred, "boot"))
-	case r.Bottleneck == "cpu" && r.CPU.SaturatedS > 0:
-		return "The bottleneck is the CPU. " + saturationSentence(r, s)
-	}
-	return saturationSentence(r, s)
-}
-
 func outageName(o Recovery) string { return strings.ReplaceAll(o.Kind, "-", " ") }
 
 // client names what comes back after an outage: a charger, if connections are held.
@@ -92,13 +73,25 @@ func recoverySentences(r *Run, s Setting) (sentences []string) {
 	who := client(r)
 	for _, o := range r.Recovery[:min(len(r.Recovery), mostNamed)] {
 		after := fmt.Sprintf("After the %s that ended at %s, ", outageName(o), s.moment(int(o.EndS)))
+		missing := prose.Count(o.Struck-o.Back) + " never came back."
+		if o.Left > 0 && o.Left == o.Struck-o.Back {
+			missing = prose.Count(o.Left) + " were not back when their EVs left."
+		}
 		switch {
+		case o.unfinished():
+			after = fmt.Sprintf("The %s outlasts the run, until %s; lengthen duration to see the recovery.", outageName(o), s.moment(int(o.EndS)))
+		case o.Struck == 0 && len(r.Recovery) > 1: // it may have merged with another
+			continue
 		case o.Struck == 0:
 			after += "no " + who + " had to come back."
 		case o.P99S == nil:
-			after += fmt.Sprintf("%s of %s never came back.", prose.Count(o.Struck-o.Back), prose.Plural(o.Struck, who))
+			after += strings.Replace(missing, " ", " of "+prose.Plural(o.Struck, who)+" ", 1)
 		case o.AllS == nil:
-			after += fmt.Sprintf("99%% of %s were back in %s; %s never came back.", prose.Plural(o.Struck, who), recoveryText(o.P99S), prose.Count(o.Struck-o.Back))
+			after += fmt.Sprintf("99%% of %s were back in %s; %s", prose.Plural(o.Struck, who), recoveryText(o.P99S), missing)
+		case o.Left > 0:
+			after += fmt.Sprintf("an estimated 99%% of %s were back in %s; %s", prose.Plural(o.Struck, who), recoveryText(o.P99S), missing)
+		case *o.AllS == 0:
+			after += fmt.Sprintf("all of the %s that it struck were already back.", prose.Plural(o.Struck, who))
 		default:
 			after += fmt.Sprintf("99%% of %s were back in %s, and all in %s.", prose.Plural(o.Struck, who), recoveryText(o.P99S), recoveryText(o.AllS))
 		}
@@ -125,6 +118,8 @@ func limitSentences(r *Run) []string {
 		n                 int64
 	}{
 		{"listen_backlog", "The listen backlog dropped %s.", "dial", r.Connections.Dropped},
+		{"max_connections", "max_connections reset %s.", "connection", r.Connections.Refused},
+		{"balancer", "The balancer's rate limit refused %s.", "dial", r.Connections.Throttled},
 		{"admission", "Admission control put off %s.", "boot", r.Connections.Deferred},
 	} {
 		if l.n > 0 && r.Bottleneck != l.key {
@@ -145,50 +140,33 @@ func worstMinuteSentence(r *Run, s Setting) string {
 	}
 }
 
-func saturationSentence(r *Run, s Setting) string {
-	if r.CPU.Peak == 0 {
-		return "The aggregators stayed idle."
-	}
-	if r.CPU.SaturatedS == 0 {
-		return fmt.Sprintf("No aggregator saturated; the busiest second, at %s, used %s of one.", s.moment(r.CPU.PeakAtS), prose.Percent(r.CPU.Peak))
-	}
-	first, end, saturated := r.CPU.SaturatedFromS, r.CPU.SaturatedToS, 0
-	for n := 0; n < len(r.Seconds) && r.CPU.SaturatedToS == 0; n++ { // earlier releases went by these
-		if r.Seconds[n].CPUPeak >= saturation {
-			if end == 0 {
-				first = n
-			}
-			end = n + 1
-		}
-	}
-	for _, a := range r.Aggregators {
-		if a.CPU.SaturatedS > 0 {
-			saturated++
-		}
-	}
-	who := fmt.Sprintf("%s of %s", prose.Count(saturated), prose.Plural(len(r.Aggregators), "aggregator"))
-	if len(r.Aggregators) == 1 {
-		who = "The aggregator"
-	}
-	when := "from " + s.moment(first)
-	if end-first > r.CPU.SaturatedS+1 {
-		when = fmt.Sprintf("in all, between %s and %s", s.moment(first), s.moment(end))
-	}
-	return fmt.Sprintf("%s saturated for %s s %s, with up to %s waiting.", who, prose.Count(r.CPU.SaturatedS), when, prose.Plural(r.Queue.Max, "job"))
-}
-
 func outcomeSentence(r *Run) string {
 	if r.Requests == 0 {
 		return "No EV asked to authenticate."
 	}
+	if !r.divided() {
+		return groupSentence(r, "request")
+	}
+	var sentences []string
+	for _, g := range r.groups() {
+		sentences = append(sentences, groupSentence(g.Run, g.noun()))
+	}
+	return paragraph(sentences)
+}
+
+func (g groupView) noun() string {
+	return map[string]string{"": "request", evRequests: "EV request", returns: "return"}[g.name]
+}
+
+func groupSentence(r *Run, noun string) string {
 	var b strings.Builder
 	switch {
 	case r.lost() == 0 && r.Requests == 1:
-		b.WriteString("The one request succeeded")
+		b.WriteString("The one " + noun + " succeeded")
 	case r.lost() == 0:
-		fmt.Fprintf(&b, "All %s succeeded", prose.Plural(r.Requests, "request"))
+		fmt.Fprintf(&b, "All %s succeeded", prose.Plural(r.Requests, noun))
 	default:
-		fmt.Fprintf(&b, "%s of %s failed (%s)", prose.Count(r.Failed), prose.Plural(r.Requests, "request"), prose.Percent(float64(r.Failed)/float64(r.Requests)))
+		fmt.Fprintf(&b, "%s of %s failed (%s)", prose.Count(r.Failed), prose.Plural(r.Requests, noun), prose.Percent(float64(r.Failed)/float64(r.Requests)))
 		if r.Unfinished > 0 {
 			fmt.Fprintf(&b, " and %s did not finish", prose.Count(r.Unfinished))
 		}
@@ -221,12 +199,9 @@ func attemptsSentence(r *Run) string {
 }
 
 func verdictSentence(v Verdict) string {
-	outcome, value := "missed", noValue(v.SLO)
+	outcome := "missed"
 	if v.Met {
 		outcome = "met"
 	}
-	if v.Value != nil {
-		value = quantityText(*v.Value, v.Unit)
-	}
-	return fmt.Sprintf("SLO %s: %s (%s).", v.SLO, outcome, value)
+	return fmt.Sprintf("SLO %s: %s (%s).", v.SLO, outcome, v.valueText())
 }

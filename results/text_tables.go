@@ -45,6 +45,26 @@ func schemeRows(s *Summary, columns ...column) [][]string {
 	return rows
 }
 
+// groupRows is schemeRows with a further row for the returns, where a run has other requests too.
+func groupRows(s *Summary, columns ...column) [][]string {
+	rows := schemeRows(&Summary{}, columns...)
+	for _, r := range s.all() {
+		for i, g := range r.groups() {
+			row := schemeRows(&Summary{Runs: []Run{*g.Run}}, columns...)[1]
+			for n, heading := range rows[0] {
+				if i > 0 && slices.Contains([]string{"kind", "security", "attempts", "SLOs"}, heading) { // they are of the whole run
+					row[n] = ""
+				}
+			}
+			if i > 0 {
+				row[0] = "  returns"
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
 // failedText writes a count with its share.
 func failedText(n, of int64) string {
 	switch {
@@ -65,7 +85,7 @@ func schemeLabel(scheme, kind string) string {
 }
 
 func requestRows(s *Summary) [][]string {
-	return schemeRows(s, slices.Concat([]column{kindColumn, securityColumn}, figureColumns("requests"),
+	return groupRows(s, slices.Concat([]column{kindColumn, securityColumn}, figureColumns("requests"),
 		[]column{failedColumn}, figureColumns("attempts", "p50", "p95", "p99"))...)
 }
 
@@ -77,13 +97,13 @@ func costRows(s *Summary) [][]string {
 	return schemeRows(s, figureColumns("scheme's bytes", "wire", "agg. active", "agg. idle", "EV CPU", "EV radio")...)
 }
 
-// poolRows tabulates the shared services.
+// poolRows tabulates the services.
 func poolRows(s *Summary) [][]string {
 	rows := [][]string{{"service", "scheme", "pool", "calls", "failed", "mean use", "peak use", "saturated", "queue max", "wait p99"}}
 	for _, r := range s.all() {
 		for _, v := range r.Services {
 			rows = append(rows, []string{
-				v.Name, r.Scheme, prose.Count(v.Pool), prose.Count(v.Calls), prose.Count(v.Failed), prose.Percent(v.Utilisation), prose.Percent(v.Peak),
+				v.Name, r.Scheme, poolText(v), prose.Count(v.Calls), prose.Count(v.Failed), prose.Percent(v.Utilisation), prose.Percent(v.Peak),
 				prose.Count(v.SaturatedS) + " s", prose.Count(v.QueueMax), prose.Millis(v.WaitMs.P99),
 			})
 		}
@@ -91,14 +111,24 @@ func poolRows(s *Summary) [][]string {
 	return rows
 }
 
+func poolText(v Service) string {
+	if v.PerAggregator {
+		return prose.Count(v.Pool) + " each"
+	}
+	return prose.Count(v.Pool)
+}
+
 // messageRows tabulates the messages on held connections.
 func messageRows(s *Summary) [][]string {
-	rows := [][]string{{"message", "scheme", "sent", "lost", "p50 of answered", "p99"}}
+	rows := [][]string{{"message", "scheme", "sent", "lost", "failed", "p50 of answered", "p99"}}
 	for _, r := range s.all() {
 		for _, m := range r.Messages {
-			row := []string{m.Name, r.Scheme, prose.Count(m.Sent), prose.Count(m.Lost), "-", "-"}
+			row := []string{m.Name, r.Scheme, prose.Count(m.Sent), prose.Count(m.Lost), prose.Count(m.Failed), nothing, nothing}
+			if r.release() < withOffline {
+				row[4] = unknown
+			}
 			if m.Answered > 0 {
-				row[4], row[5] = prose.Millis(m.LatencyMs.P50), prose.Millis(m.LatencyMs.P99)
+				row[5], row[6] = prose.Millis(m.LatencyMs.P50), prose.Millis(m.LatencyMs.P99)
 			}
 			rows = append(rows, row)
 		}
@@ -111,7 +141,7 @@ func recoveryRows(s *Summary) [][]string {
 	rows := [][]string{{"outage, by its end", "scheme", "struck", "half back", "99% back", "all back"}}
 	for _, r := range s.all() {
 		for _, o := range r.Recovery {
-			if o.Struck > 0 {
+			if o.Struck > 0 && !o.unfinished() {
 				rows = append(rows, []string{
 					outageName(o) + ", " + s.Setting.moment(int(o.EndS)), r.Scheme, prose.Count(o.Struck),
 					recoveryText(o.P50S), recoveryText(o.P99S), recoveryText(o.AllS),

@@ -43,8 +43,8 @@ func (m *minutes) merge(other minutes) {
 
 // open returns how many of a second's requests have not ended. On the wall clock a
 // request may be let in later than planned, so this can be negative.
-func (m minutes) open(second int, seconds []Second) int64 {
-	n := int64(seconds[second].Requests)
+func (m minutes) open(second int, begun func(second int) int64) int64 {
+	n := begun(second)
 	if second < len(m) {
 		n -= int64(len(m[second]))
 	}
@@ -56,9 +56,9 @@ func (m minutes) open(second int, seconds []Second) int64 {
 //
 // Only a minute that beats the worst so far matters, so it keeps count of the
 // latencies above that, and never has to sort.
-func (m *minutes) worst(seconds []Second, unfinished int64, slowestMs float64) *WorstMinute {
-	for n := len(seconds) - 1; n >= 0 && unfinished > 0; n-- {
-		for range min(unfinished, m.open(n, seconds)) {
+func (m *minutes) worst(seconds int, begun func(second int) int64, unfinished int64, slowestMs float64) *WorstMinute {
+	for n := seconds - 1; n >= 0 && unfinished > 0; n-- {
+		for range min(unfinished, m.open(n, begun)) {
 			m.add(n, -1)
 			unfinished--
 		}
@@ -66,6 +66,7 @@ func (m *minutes) worst(seconds []Second, unfinished int64, slowestMs float64) *
 	var counts [failedCode + 1]int32
 	var requests, above, failedThere int64
 	highest, w := -1, &WorstMinute{P99Ms: new(0.0)}
+	var failures failingMinute
 	tally := func(second int, sign int32) {
 		if second >= 0 && second < len(*m) {
 			for _, code := range (*m)[second] {
@@ -78,10 +79,17 @@ func (m *minutes) worst(seconds []Second, unfinished int64, slowestMs float64) *
 	}
 	for from := -59; from < len(*m); from++ {
 		tally(from-1, -1)
-		if tally(from+59, +1); from < 0 || len((*m)[from]) == 0 {
+		tally(from+59, +1)
+		if from < 0 || requests == 0 {
 			continue
 		}
 		failed, tail := int64(counts[failedCode]), requests-rank(99, requests)+1
+		if now := (failingMinute{from, failed, requests, len((*m)[from]) > 0}); now.worseThan(failures) {
+			failures = now
+		}
+		if len((*m)[from]) == 0 {
+			continue
+		}
 		if above >= tail || failed >= tail && failed > failedThere {
 			for above >= tail {
 				highest++
@@ -89,9 +97,9 @@ func (m *minutes) worst(seconds []Second, unfinished int64, slowestMs float64) *
 			}
 			w.AtS, w.Requests, failedThere = from, requests, failed
 		}
-		if share := float64(failed) / float64(requests); failed > w.Failed || failed == w.Failed && share > w.FailedShare {
-			w.FailedAtS, w.Failed, w.FailedShare = from, failed, share
-		}
+	}
+	if failures.failed > 0 {
+		w.FailedAtS, w.Failed, w.FailedShare = failures.from, failures.failed, failures.share()
 	}
 	if highest == failedCode {
 		w.P99Ms = nil
@@ -99,4 +107,38 @@ func (m *minutes) worst(seconds []Second, unfinished int64, slowestMs float64) *
 		*w.P99Ms = min(codeMs(highest), slowestMs)
 	}
 	return w
+}
+
+// A failingMinute is a candidate for the minute with the largest share of failures.
+type failingMinute struct {
+	from             int
+	failed, requests int64
+	prompt           bool // a request was planned in its first second
+}
+
+// fewestInMinute keeps one failure among three requests from being called the worst minute.
+const fewestInMinute = 30
+
+func (m failingMinute) share() float64 { return float64(m.failed) / float64(max(1, m.requests)) }
+
+func (m failingMinute) worseThan(other failingMinute) bool {
+	switch enough := m.requests >= fewestInMinute; {
+	case enough != (other.requests >= fewestInMinute):
+		return enough
+	case m.share() != other.share():
+		return m.share() > other.share()
+	case m.failed != other.failed:
+		return m.failed > other.failed
+	}
+	return m.prompt && !other.prompt
+}
+
+// take replaces each of the two minutes by another group's, if that is worse.
+func (w *WorstMinute) take(other *WorstMinute) {
+	if orInfinite(other.P99Ms) >= orInfinite(w.P99Ms) {
+		w.AtS, w.P99Ms, w.Requests = other.AtS, other.P99Ms, other.Requests
+	}
+	if other.FailedShare >= w.FailedShare {
+		w.FailedAtS, w.Failed, w.FailedShare = other.FailedAtS, other.Failed, other.FailedShare
+	}
 }

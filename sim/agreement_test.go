@@ -44,6 +44,8 @@ func TestTheModelAgreesWithRealHostsOnThePresets(t *testing.T) {
 				w = mustLoad(t, p.Name, "schemes=zhang", "arrivals.0.rate=1", "arrivals.1.duration=500ms", "aggregator.queue_limit=20")
 			case p.Name == "power-restored":
 				w = mustLoad(t, p.Name, "fleet.evs=100", "schemes=synthetic", "synthetic.mean=200ms", "arrivals.0.rate=0.01")
+			case p.Name == "deploy":
+				w = mustLoad(t, p.Name, "fleet.evs=20", "services.1.pool=1", "arrivals.0.rate=0.01")
 			case w.Client.Holds():
 				w = mustLoad(t, p.Name, "fleet.evs=10", "services.0.pool=1")
 			default: // a small fleet, with costly enough handshakes to overload it still
@@ -95,6 +97,10 @@ func randomWorkload(rng *rand.Rand, evs int) (sets []string) {
 		"[{kind: crash, at: '18:00:45.3', duration: 3s, spread: 50ms, connections: silent}]", "[{kind: crash, at: '18:00:45.2', duration: 1s, connections: reset, aggregator: 0}]",
 		"[{kind: power-cut, at: '18:00:20', duration: 25s, spread: 1s, region: 1}, {kind: crash, at: '18:00:40', duration: 6s}]")
 
+	seldom("events.0", "{kind: rollout, at: '18:00:20', duration: 3s, pause: "+pick(rng, "0s", "2s")+", at_once: "+pick(rng, "1", "2")+"}",
+		"{kind: disconnect, at: '18:00:42', duration: 4s, share: "+pick(rng, "50%", "1")+", connections: "+pick(rng, "reset", "silent")+"}")
+	seldom("error", "1.5")
+
 	set("topology", fmt.Sprintf("{aggregators: %d, regions: %d}", aggregators, 1+rng.IntN(min(2, aggregators))))
 	set("topology.link", "ideal", "ideal", "lte", "wifi", "ethernet")
 	set("topology.channel", "noise", "plain", "plain")
@@ -124,9 +130,12 @@ func randomWorkload(rng *rand.Rand, evs int) (sets []string) {
 	calls := "[]"
 	if rng.IntN(2) == 0 {
 		calls = pick(rng, "[db]", "[db, ocsp, db]")
-		set("services", "[{name: db, pool: 2, time: 50ms, distribution: "+pick(rng, "constant", "exponential")+"}, {name: ocsp, pool: 1, time: 25ms}]")
+		set("services", "[{name: db, pool: 2, time: 50ms, distribution: "+pick(rng, "constant", "exponential")+"}, {name: ocsp, pool: 1, time: 25ms}, {name: cache, pool: 9, time: 1ms}]")
 		seldom("services.0.timeout", "100ms")
 		seldom("services.0.queue_limit", "0", "2")
+		seldom("services.0.per_aggregator", "true")
+		seldom("services.0.calls", "[ocsp]", "[OCSP, cache]")
+		seldom("events.0", "{kind: background, service: db, at: '18:00:30', duration: 20s, share: 75%}")
 	}
 	seldom("aggregator.connect", "{cpu: 25ms, calls: "+calls+"}")
 	set("aggregator.authorize", "null", "{cpu: 10ms, calls: "+calls+"}", "{calls: "+calls+"}")
@@ -138,10 +147,21 @@ func randomWorkload(rng *rand.Rand, evs int) (sets []string) {
 	seldom("client.backoff", "{kind: fixed, base: 100ms}", "{kind: full-jitter, doublings: 1}", "{kind: ocpp, base: 100ms, range: 1s}", "{kind: ocpp, base: 0s, range: 1s, whole_seconds: true, restart: 1s, doublings: 0}")
 	seldom("client.failover", "true")
 	seldom("client.start_delay", "1s", "15s")
+	seldom("client.dial_timeout", "200ms", "3s")
+	seldom("client.on_timeout", "keep", "keep", "reconnect")
+	if rng.IntN(3) == 0 {
+		sets = append(sets, "topology.zipf=null", "topology.shares=null", "gossip=null", "client.failover=null", "fleet.alternates=null")
+		set("topology.balancer.kind", "round-robin", "least-connections", "random", "hash")
+		seldom("topology.balancer.detect", "500ms", "10s")
+		seldom("topology.balancer.rate", "2")
+	}
 	if rng.IntN(2) == 0 {
 		set("client.connection", "always", "while-plugged-in")
 		seldom("client.ping", "2s")
 		seldom("client.pong_timeout", "1s")
+		seldom("aggregator.ping", "{cpu: 5ms}", "{calls: "+calls+"}")
+		seldom("aggregator.idle_timeout", "1500ms", "10s")
+		seldom("aggregator.max_age", "15s")
 		seldom("aggregator.admission", "{rate: 2, interval: 1s}", "{backlog: 1, interval: 2s, spread: 1s}")
 		set("messages", "[{name: heartbeat, every: 20s, cpu: 5ms, calls: "+calls+", action: heartbeat}, {name: boot, when: "+pick(rng, "power-up", "connect")+", cpu: 50ms, calls: "+calls+"}]")
 		seldom("messages.2", "{name: meter, every: 15s, aligned: true, buffered: true, while: plugged-in, cpu: 25ms, bytes: 2000, reply_bytes: 0}",
@@ -164,7 +184,7 @@ func TestTheRandomWorkloadsUseEveryKey(t *testing.T) {
 			values[key][fmt.Sprint(k.Value)] = true
 		}
 	}
-	fixed := regexp.MustCompile(`^(version|name|start|duration|live\..*|arrivals\.(peak|sd|column|duration)|events\.share|client\.mix\.share)$`)
+	fixed := regexp.MustCompile(`^(version|name|start|duration|live\..*|arrivals\.(peak|sd|column|duration)|client\.mix\.share)$`)
 	for key, seen := range values {
 		if len(seen) < 2 && !fixed.MatchString(key) {
 			t.Errorf("%s is always %v", key, seen)

@@ -113,7 +113,7 @@ func TestAHeldConnectionCarriesRequestsWithNoHandshake(t *testing.T) {
 		"aggregator={cores: 10, connect: {cpu: 1s}, authorize: {cpu: 4ms}}", "messages=[{name: in, when: plug-in}, {name: out, when: unplug}, {name: hello, when: connect}]",
 	}
 	r := instantRun(t, append(sets, "client.connection=always")...)
-	within(t, "latency", r.LatencyMs.Max, 5+4, 1e-9)
+	within(t, "latency", r.LatencyMs.Max, 5+4+5, 1e-9)
 	if m := r.Messages; r.Succeeded != 20 || r.Bytes.Scheme != 0 || m[0].Answered != 10 || m[1].Answered != 10 || m[2].Sent != 0 || r.Seconds[59].Connections != 10 {
 		t.Errorf("always: %+v, %+v", r.Outcome, m)
 	}
@@ -173,14 +173,16 @@ func TestAdmissionControlPutsOffBoots(t *testing.T) {
 // EVerest 2 first waits 1, 2 or 3 s, and ocpp-go 10 to 25.
 func TestWholeSecondsKeepAFleetInStep(t *testing.T) {
 	t.Parallel()
-	r := instantRun(t, "fleet.evs=3000", "events=[{kind: crash, at: '18:00:10', duration: 100ms}]",
+	r := instantRun(t, "fleet.evs=3000", "synthetic.mean=1ms", "events=[{kind: crash, at: '18:00:10', duration: 100ms}]",
 		"client={connection: always, mix: [{like: everest-2, share: 60%}, {like: ocpp-go, share: 40%}]}")
 	for second := 11; second <= 13; second++ {
 		within(t, "dials", float64(r.Seconds[second].Attempts), 600, 0.12)
 	}
 	within(t, "ocpp-go's", sumOver(r.Seconds, 20, 36, attempts), 1200, 0.08)
-	if r.Attempts.Total != 3000 || r.Queue.Max < 500 {
-		t.Errorf("%d dials, of which at most %d came together", r.Attempts.Total, r.Queue.Max+1)
+	// Their clocks differ by up to 100 ms, so at 1 ms each, 100 of a second's 600 are served before the last comes.
+	within(t, "the queue", float64(r.Queue.Max), 500, 0.12)
+	if r.Attempts.Total != 3000 {
+		t.Errorf("%d dials", r.Attempts.Total)
 	}
 }
 

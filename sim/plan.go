@@ -48,6 +48,7 @@ type PlanOptions struct {
 type Planner struct {
 	progress func(done, total int64)
 	search   search.Search
+	added    string // an SLO that the workload did not have
 }
 
 const mostReplications = 100_000
@@ -78,7 +79,11 @@ func NewPlanner(ctx context.Context, w *workloads.Workload, o PlanOptions) (*Pla
 	if len(w.SLO) == 0 {
 		return nil, s.Base.Reject("slo", errors.New("a plan needs an SLO; add one here, or with --slo 'p99 < 2s'"))
 	}
-	return &Planner{o.Progress, s}, nil
+	p := &Planner{progress: o.Progress, search: s}
+	if guard, needed := results.Guard(s.Base.SLOs); needed && w.Client.Holds() && len(w.Messages) > 0 {
+		s.Base.SLOs, p.added = append(s.Base.SLOs, guard), guard.String()
+	}
+	return p, nil
 }
 
 // Run searches. If ctx ends first, it returns what was found by then, marked
@@ -110,6 +115,7 @@ func (p *Planner) Run(ctx context.Context) (*results.Plans, error) {
 	setting.Warnings = append(setting.Warnings, slices.Concat(slices.Concat(warnings...), s.Base.WattsWarning(key), lowMemory(watched))...)
 	return &results.Plans{
 		Format: results.Format, Workload: input, Seed: s.Base.Seed, Engine: s.Base.Engine, Partial: watched.Err() != nil,
-		Vary: key, Unit: s.Range.Unit, EveningsAsked: s.Evenings, RangeNote: s.Range.Note, Setting: setting, Host: host(started), Plans: plans,
+		Vary: key, Unit: s.Range.Unit, EveningsAsked: s.Evenings, RangeNote: s.Range.Note, AddedSLO: p.added,
+		Setting: setting, Host: host(started), Plans: plans,
 	}, nil
 }

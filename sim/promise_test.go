@@ -59,7 +59,7 @@ func TestAPlanLeavesRoomForChance(t *testing.T) {
 	t.Parallel()
 	sets := []string{"schemes=tls13", "slo=[p99 < 2s, failed < 0.1%]"}
 	// 28 cores meet this on average, but miss on about a third of evenings.
-	if p := mustPlan(t, PlanOptions{Vary: "aggregator.cores", Max: 32, SkipConfirm: true}, impatient, sets...); *p.Value <= 28 || *p.Value > 30 {
+	if p := mustPlan(t, PlanOptions{Vary: "aggregator.cores", Max: 32, SkipConfirm: true}, impatient, sets...); *p.Value <= 28 || *p.Value > 31 {
 		t.Errorf("%d cores", *p.Value)
 	}
 	if met := evenings(t, 30, impatient, append(sets, "client.start_delay=60s")...); met > 27 {
@@ -117,9 +117,9 @@ func TestABadMinuteInALongRunGetsAWarning(t *testing.T) {
 
 func TestFewReplicationsMakeAWeakerClaim(t *testing.T) {
 	plans := mustPlans(t, PlanOptions{Vary: "aggregator.cores", Replications: 10, SkipConfirm: true}, "testdata/burst.yaml", append(constant, "slo=[max < 300ms]")...)
-	// The bound p has p^10 = 0.05.
-	within(t, "the bound", plans.Plans[0].Evenings.AtLeast, 0.741134, 1e-5)
-	if text := strings.Join(strings.Fields(plans.Text()), " "); !strings.Contains(text, "at least 74") || strings.Contains(text, "at least 95% of evenings") {
+	// The first value tested gets half of the 5%, so the bound p has p^10 = 0.025.
+	within(t, "the bound", plans.Plans[0].Evenings.AtLeast, 0.691503, 1e-5)
+	if text := strings.Join(strings.Fields(plans.Text()), " "); !strings.Contains(text, "at least 69") || strings.Contains(text, "at least 95% of evenings") {
 		t.Error(text)
 	}
 }

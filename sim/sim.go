@@ -175,9 +175,6 @@ func summarise(ctx context.Context, s *scenario.Scenario, runs []*results.Run, s
 			summary.Host.Live = append(summary.Host.Live, *r.Live)
 			summary.Setting.Warnings = append(summary.Setting.Warnings, engine.LiveWarnings(*r.Live)...)
 		}
-		if r.Requests == 0 && len(r.Messages) == 0 && len(r.SLO) > 0 && !partial {
-			summary.Setting.Warnings = append(summary.Setting.Warnings, r.Scheme+": no request arrived, so meeting the SLOs says nothing")
-		}
 		if r.Unfinished > 0 && !partial {
 			summary.Setting.Warnings = append(summary.Setting.Warnings,
 				unfinished(s, r))

@@ -34,8 +34,8 @@ func TestChargersDialThroughoutAHangAndReturnByTheirBackoff(t *testing.T) {
 	if back := r.Recovery[0]; back.Struck != 2000 || *back.AllS > 160+31*15+30+1 || *back.P50S < 150 {
 		t.Errorf("%d struck; half back in %v s, and all in %v", back.Struck, *back.P50S, *back.AllS)
 	}
-	// With 5 s between dials, the last to begin in the hang times out within 30 s.
-	if all := *situation(t, "server-hangs", "client.like=microocpp", "client.timeout=30s").Recovery[0].AllS; all < 30 || all > 36 {
+	// With 5 s between dials, the last to begin in the hang times out within 5 s.
+	if all := *situation(t, "server-hangs", "client.like=microocpp", "client.timeout=30s").Recovery[0].AllS; all < 9 || all > 11 {
 		t.Errorf("with a short back-off, all are back in %v s", all)
 	}
 	// With neither ping nor message, nobody finds out.

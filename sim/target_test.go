@@ -94,7 +94,7 @@ func TestAPendingBootIsSentAgainAfterItsInterval(t *testing.T) {
 	server := targettest.Start(t, targettest.Options{PendingBoots: 1 + 3, Interval: time.Second})
 	s := mustRunAgainst(t, server.Target(), append(atOnce, "arrivals=[{kind: burst, count: 5, at: '18:00:01'}]", "fleet.evs=0",
 		"client.connection=while-plugged-in", "messages=[{name: boot, when: connect}]")...)
-	if r := s.Runs[0]; r.Succeeded != 5 || r.Messages[0].Sent != 5+3 || r.LatencyMs.Max < 1000 {
+	if r := s.Runs[0]; r.Succeeded != 5 || r.Messages[0].Sent != 5 || r.Messages[0].Answered != 5 || r.LatencyMs.Max < 1000 {
 		t.Errorf("%+v, %+v", r.Outcome, r.Messages)
 	}
 }

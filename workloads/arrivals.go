@@ -5,7 +5,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/workloads/internal/arrivals"
 )
 
@@ -33,7 +32,7 @@ type Arrival struct {
 	// Lost marks a request whose EV lost power, at At, while it waited out the start
 	// delay. It has failed without an attempt.
 	Lost bool
-	// Outage is, for an EV that comes back after a power cut or crash, that event's
+	// Outage is, for an EV that comes back after an outage, that event's
 	// place in the workload's events, counted from 1.
 	Outage uint16
 }
@@ -96,24 +95,6 @@ func (w *Workload) spec() *arrivals.Spec {
 	return spec
 }
 
-// Outages returns the power cuts and crashes, with the aggregators that each strikes.
-func (w *Workload) Outages(layout Layout) outage.Schedule {
-	w = w.current()
-	return outage.Plan(w.outageEvents(), w.Topology.Aggregators, layout.Region)
-}
-
-func (w *Workload) outageEvents() (events []outage.Event) {
-	for i, e := range w.Events {
-		if from := w.offset(e.At); outage.Is(e.Kind) {
-			events = append(events, outage.Event{
-				Index: i, Kind: e.Kind, From: from, To: from + time.Duration(e.Duration), Spread: time.Duration(e.Spread),
-				Reset: e.Connections == "reset", Scope: outage.Scope{Aggregator: e.Aggregator, Region: e.Region},
-			})
-		}
-	}
-	return events
-}
-
 func (w *Workload) source(s Source) arrivals.Source {
 	source := arrivals.Source{
 		Kind: s.Kind, From: w.offset(s.At), Duration: time.Duration(s.Duration), Spread: time.Duration(s.Spread), Every: time.Duration(s.Every),
@@ -131,11 +112,29 @@ const maxRequests = 100_000_000
 
 const maxMessages = 1_000_000_000
 
-// expectedMessages is about the most periodic messages that so many EVs send.
+// expectedMessages is about the most that so many EVs send by the clock: periodic messages,
+// pings that are played as events, and dials after the aggregator has closed a connection.
 func (w *Workload) expectedMessages(evs float64) (n float64) {
+	if !w.Client.Holds() {
+		return 0
+	}
+	add := func(share Share, every Duration) {
+		if every > 0 {
+			n += float64(share) * evs * float64(w.Duration) / float64(every)
+		}
+	}
 	for _, m := range w.Messages {
-		if m.Every > 0 && w.Client.Holds() {
-			n += evs * float64(w.Duration) / float64(m.Every)
+		add(1, m.Every)
+	}
+	a := w.Aggregator
+	add(1, a.MaxAge)
+	for _, c := range w.Client.Shares() {
+		keptAlive := c.Ping > 0 && (a.IdleTimeout == 0 || c.Ping <= a.IdleTimeout)
+		if !keptAlive {
+			add(c.Share, a.IdleTimeout)
+		}
+		if !keptAlive || a.Ping != nil {
+			add(c.Share, c.Ping)
 		}
 	}
 	return n
@@ -191,8 +190,9 @@ func (w *Workload) estimate() error {
 	case math.Round(evs) > maxRequests:
 		return w.rejectf("arrivals", "the run would have about %.3g EVs; the limit is 100 million", evs)
 	case w.expectedMessages(evs) > maxMessages:
-		return w.rejectf("messages", "the run would send about %.3g messages; the limit is 1,000 million, so shorten it or send fewer", w.expectedMessages(evs))
-	case total == 0 && w.expectedMessages(evs) == 0:
+		return w.rejectf("messages", "the run would send about %.3g messages and pings; the limit is 1,000 million, so shorten it or send fewer",
+			w.expectedMessages(evs))
+	case total == 0 && w.expectedMessages(evs) == 0 && !w.outlasted:
 		w.warnf("arrivals", "no EV makes a request in this run")
 	}
 	w.size.Requests, w.size.EVs, w.size.Messages = int64(math.Round(total)), int64(math.Round(evs)), int64(w.expectedMessages(evs))

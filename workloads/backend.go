@@ -18,17 +18,6 @@ type Work struct {
 	Calls []string `json:"calls,omitempty" items:"100"` // by name
 }
 
-// A Service, such as a database, is shared by all aggregators. A call holds a place
-// in its pool, and no core.
-type Service struct {
-	Name         string   `json:"name" required:"true"`
-	Pool         int      `json:"pool" required:"true" min:"1" max:"100_000_000"`
-	Time         Duration `json:"time" required:"true" min:"1us" max:"1h"` // the mean of one call
-	Distribution string   `json:"distribution" default:"exponential" oneof:"exponential constant"`
-	Timeout      Duration `json:"timeout,omitempty" max:"24h"`                       // of the wait for a place; zero: none
-	QueueLimit   *int     `json:"queue_limit,omitempty" min:"0" max:"1_000_000_000"` // waiting places; nil: unlimited
-}
-
 // Admission tells a booting charger to come back later, as OCPP's Pending does.
 type Admission struct {
 	Rate     float64  `json:"rate,omitempty" min:"0.001" max:"1e9"`          // boots accepted a second; zero: unlimited
@@ -70,39 +59,15 @@ func (m *Message) Call() string {
 	return map[string]string{"power-up": "boot", "connect": "status", "plug-in": "start", "unplug": "stop"}[m.When]
 }
 
-func (w *Workload) checkServices() error {
-	var names []string
-	for i, s := range w.Services {
-		if err := w.checkName(fmt.Sprint("services.", i, ".name"), s.Name, names); err != nil {
-			return err
-		}
-		if s.Name == "cpu" {
-			return w.rejectf(fmt.Sprint("services.", i, ".name"), "cpu stands for the aggregators' cores in results; choose another name")
-		}
-		names = append(names, s.Name)
-	}
-	for key, work := range w.work {
-		for i, name := range work.Calls {
-			key := fmt.Sprint(key, ".calls.", i)
-			if len(names) == 0 {
-				return w.rejectf(key, "there are no services; add one, as in services: [{name: db, pool: 20, time: 15ms}]")
-			} else if !slices.Contains(names, name) {
-				return w.rejectf(key, "no service is called %s; %s", yamlfile.Quote(name), yamlfile.Suggest(name, names))
-			}
-		}
-	}
-	if a := w.Aggregator.Admission; a != nil && a.Rate == 0 && a.Backlog == 0 {
-		return w.rejectf("aggregator.admission", "give a rate, a backlog or both")
-	}
-	return nil
-}
-
 // work yields all that the aggregators do besides the scheme, with its key.
 func (w *Workload) work(yield func(key string, work *Work) bool) {
 	if c := w.Aggregator.Connect; c != nil && !yield("aggregator.connect", c) {
 		return
 	}
 	if a := w.Aggregator.Authorize; a != nil && !yield("aggregator.authorize", a) {
+		return
+	}
+	if p := w.Aggregator.Ping; p != nil && !yield("aggregator.ping", p) {
 		return
 	}
 	for i := range w.Messages {

@@ -16,7 +16,7 @@ const Forever = -1
 
 // Client says how an EV or its charger connects, waits and retries.
 type Client struct {
-	// Like names a real client, which gives the defaults of the next five keys.
+	// Like names a real client, which gives the defaults of the next seven keys.
 	Like    string   `json:"like,omitempty" oneof:"everest-1.6 everest-2 ocpp-go microocpp iso15118"`
 	Timeout Duration `json:"timeout" default:"2s" min:"1ms" max:"24h"` // for each reply
 	Retries int      `json:"retries" default:"5" min:"0" max:"1000" word:"forever=-1"`
@@ -24,10 +24,14 @@ type Client struct {
 	// A held connection is pinged this often, and dropped if no pong comes in time.
 	Ping        Duration `json:"ping" default:"0s" max:"24h"` // zero: never
 	PongTimeout Duration `json:"pong_timeout" default:"5s" min:"1ms" max:"24h"`
+	// DialTimeout stands in for Timeout during the dial and the handshake, unless it is zero.
+	DialTimeout Duration `json:"dial_timeout,omitempty" min:"1ms" max:"24h"`
+	// OnTimeout says what a late reply does to a held connection. Empty is reconnect.
+	OnTimeout string `json:"on_timeout,omitempty" oneof:"reconnect keep"`
 
 	Connection string   `json:"connection" default:"per-request" oneof:"per-request while-plugged-in always"`
 	StartDelay Duration `json:"start_delay" default:"0s" max:"24h"` // each EV waits a random time up to this before it asks
-	Failover   bool     `json:"failover" default:"false"`           // after a timeout, try an alternate aggregator
+	Failover   bool     `json:"failover" default:"false"`           // after a timeout or a refused dial, try an alternate aggregator
 	// Mix divides the fleet among several clients. Nil means that all are alike.
 	Mix *[]ClientShare `json:"mix,omitempty" items:"100"`
 }
@@ -42,6 +46,8 @@ type ClientShare struct {
 	Backoff     Backoff  `json:"backoff"`
 	Ping        Duration `json:"ping" max:"24h"`
 	PongTimeout Duration `json:"pong_timeout" min:"1ms" max:"24h"`
+	DialTimeout Duration `json:"dial_timeout,omitempty" min:"1ms" max:"24h"`
+	OnTimeout   string   `json:"on_timeout,omitempty" oneof:"reconnect keep"`
 }
 
 // MarshalJSON writes Forever as its word.
@@ -55,7 +61,7 @@ func (c Client) Shares() []ClientShare {
 	if c.Mix != nil {
 		return *c.Mix
 	}
-	return []ClientShare{{1, c.Like, c.Timeout, c.Retries, c.Backoff, c.Ping, c.PongTimeout}}
+	return []ClientShare{{1, c.Like, c.Timeout, c.Retries, c.Backoff, c.Ping, c.PongTimeout, c.DialTimeout, c.OnTimeout}}
 }
 
 // Holds reports whether connections are kept between requests.
@@ -86,10 +92,12 @@ func withLikes(doc *yamlfile.Document) (*yamlfile.Document, error) {
 	clients, err := realClients()
 	for i, at := 0, "client"; doc.Has(at) && err == nil; i, at = i+1, fmt.Sprint("client.mix.", i) {
 		like := strings.ReplaceAll(yamlfile.FoldName(strings.TrimSpace(doc.Text(at+".like"))), ".", "-")
-		keys := []string{"timeout", "retries", "ping", "pong_timeout"}
+		keys := []string{"timeout", "retries", "ping", "pong_timeout", "dial_timeout", "on_timeout"}
 		// The waits of another kind of back-off would not mean the same.
 		if kind := yamlfile.FoldName(doc.Text(at + ".backoff.kind")); kind == "" || kind == clients.Text(like+".backoff.kind") {
-			keys = append(keys, "backoff.kind", "backoff.base", "backoff.range", "backoff.doublings", "backoff.whole_seconds", "backoff.restart")
+			for _, key := range backoffKeys {
+				keys = append(keys, "backoff."+key)
+			}
 		}
 		for _, key := range keys {
 			if value := clients.Text(like + "." + key); value != "" {
@@ -99,9 +107,31 @@ func withLikes(doc *yamlfile.Document) (*yamlfile.Document, error) {
 				}
 			}
 		}
+		if at != "client" {
+			doc = withClientsBackoff(doc, at+".backoff")
+		}
 	}
 	return doc, err
 }
+
+// withClientsBackoff completes the back-off of a part of the mix that names no kind, from the
+// client's own. It does not if the part has a key that the client's kind lacks.
+func withClientsBackoff(doc *yamlfile.Document, at string) *yamlfile.Document {
+	fixed := yamlfile.FoldName(doc.Text("client.backoff.kind")) == "fixed"
+	if !doc.Has(at) || doc.Has(at+".kind") || fixed && doc.Has(at+".doublings") {
+		return doc
+	}
+	for _, key := range backoffKeys {
+		if value := doc.Text("client.backoff." + key); value != "" {
+			if next, err := doc.Default(at+"."+key, value); err == nil {
+				doc = next
+			}
+		}
+	}
+	return doc
+}
+
+var backoffKeys = []string{"kind", "base", "range", "doublings", "whole_seconds", "restart"}
 
 func (w *Workload) fillClientMix() {
 	c := &w.Client
@@ -116,6 +146,10 @@ func (w *Workload) fillClientMix() {
 		inherit(w, key+"backoff", &m.Backoff, c.Backoff)
 		inherit(w, key+"ping", &m.Ping, c.Ping)
 		inherit(w, key+"pong_timeout", &m.PongTimeout, c.PongTimeout)
+		if m.Like == "" {
+			inherit(w, key+"dial_timeout", &m.DialTimeout, c.DialTimeout)
+			inherit(w, key+"on_timeout", &m.OnTimeout, c.OnTimeout)
+		}
 	}
 }
 

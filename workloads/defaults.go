@@ -48,16 +48,7 @@ func (w *Workload) fillDefaults() {
 	for i := range w.Arrivals {
 		foldName(&w.Arrivals[i].Curve.Name)
 	}
-	for i := range w.Events {
-		if e := &w.Events[i]; e.Kind == "crash" && e.Region == 0 && !w.given(eventKey(i, "aggregator")) {
-			e.Aggregator = 1
-		}
-		if e := &w.Events[i]; e.Kind == "crash" && e.Connections == "" {
-			if e.Connections = "silent"; w.Client.Holds() {
-				e.Connections = "reset"
-			}
-		}
-	}
+	w.fillEvents()
 	// Absent lists marshal as [], and optional ones not at all.
 	w.Events, w.SLO = append([]Event{}, w.Events...), append([]string{}, w.SLO...)
 	w.Services, w.Messages = append([]Service(nil), w.Services...), append([]Message(nil), w.Messages...)

@@ -29,7 +29,7 @@ func eachKey(t reflect.Type, prefix string, visit func(key string, tag reflect.S
 		case name == "":
 		case f.Type.Kind() == reflect.Struct && !isText && f.Type != reflect.TypeFor[Curve]():
 			eachKey(f.Type, prefix+name+".", visit)
-		case f.Type == reflect.TypeFor[*Work]() || f.Type == reflect.TypeFor[*Admission]():
+		case f.Type.Kind() == reflect.Pointer && f.Type.Elem().Kind() == reflect.Struct:
 			eachKey(f.Type.Elem(), prefix+name+".", visit)
 		case slices.Contains([]string{"arrivals", "events", "services", "messages"}, name):
 			eachKey(f.Type.Elem(), prefix+name+".N.", visit)

@@ -289,7 +289,7 @@ func TestWarnings(t *testing.T) {
 		"arrivals: [{kind: gaussian, peak: 15:00, sd: 1h}]":                        "on the peak's flank",
 		"arrivals: []": "no EV makes a request",
 		"fleet: {evs: 5}\narrivals: [{kind: poisson, rate: 1}]": "fleet.evs: has no effect",
-		"events: [{kind: power-cut, at: 21:00, duration: 1h}]":  "no EV is seen to return",
+		"events: [{kind: power-cut, at: 21:00, duration: 1h}]":  "outlasts the run",
 		"topology: {mix: [{cores: 1}, {cores: 2}]}":             "the rest are unused",
 	} {
 		if got := parse(t, text).Warnings(); len(got) != 1 || !strings.Contains(got[0], want) {

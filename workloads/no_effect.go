@@ -43,18 +43,23 @@ func (w *Workload) warnOfIdleKeys() error {
 		"client.timeout", "where every entry of client.mix has its own")
 	warnIf(c.Mix != nil && c.Retries != defaults.Client.Retries && !slices.ContainsFunc(c.Shares(), func(s ClientShare) bool { return s.Retries == c.Retries }),
 		"client.retries", "where every entry of client.mix has its own")
+	warnIf(!c.Holds() && c.OnTimeout == "keep" && c.Like == "", "client.on_timeout", perRequest)
+	warnIf(!c.Holds() && a.IdleTimeout > 0, "aggregator.idle_timeout", perRequest)
+	warnIf(!c.Holds() && a.MaxAge > 0, "aggregator.max_age", perRequest)
+	pings := c.Holds() && slices.ContainsFunc(c.Shares(), func(s ClientShare) bool { return s.Ping > 0 })
+	warnIf(a.Ping != nil && !pings, "aggregator.ping", "without a held connection and client.ping")
 	boots := slices.ContainsFunc(w.Messages, func(m Message) bool { return m.When == "power-up" || m.When == "connect" })
 	warnIf(a.Admission != nil && (!c.Holds() || !boots), "aggregator.admission", "without a held connection and a message with when: power-up or connect")
 
 	var called []string
-	for _, work := range w.work {
-		called = append(called, work.Calls...)
+	for _, calls := range w.callLists {
+		called = append(called, calls...)
 	}
 	for i, s := range w.Services {
 		warnIf(!slices.Contains(called, s.Name), fmt.Sprint("services.", i), "while nothing calls it; add calls: ["+s.Name+"] to aggregator.connect, aggregator.authorize or a message")
 	}
 	for i, e := range w.Events {
-		warnIf(c.Holds() && e.Kind == "crash" && e.Spread != Duration(5*time.Second), eventKey(i, "spread"), "on held connections, whose clients come back by their own back-off")
+		warnIf(c.Holds() && e.Kind != "power-cut" && e.Spread != Duration(5*time.Second), eventKey(i, "spread"), "on held connections, whose clients come back by their own back-off")
 	}
 	return nil
 }

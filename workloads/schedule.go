@@ -4,7 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/workloads/internal/arrivals"
 )
 
@@ -98,13 +97,6 @@ func (w *Workload) schedule() error {
 		e := &w.Events[i]
 		if err := w.place(eventKey(i, ""), &e.At, &e.Duration); err != nil {
 			return err
-		}
-		switch over := w.offset(e.At) + time.Duration(e.Duration); {
-		case !outage.Is(e.Kind):
-		case over >= w.end() && !w.Client.Holds():
-			w.warnf(eventKey(i, "duration"), "lasts to the run's end, so no EV is seen to return; lengthen the run's duration")
-		case over+time.Duration(e.Spread) > w.end() && !w.Client.Holds():
-			w.warnf(eventKey(i, "spread"), "reaches past the run's end, where arrivals stop; lengthen duration to keep them all")
 		}
 	}
 	if w.Live.From != nil {

@@ -29,11 +29,15 @@ type Workload struct {
 	Gossip     Gossip     `json:"gossip"`
 	Live       Live       `json:"live"`
 	SLO        []string   `json:"slo" items:"100"`
+	// Error is the factor by which the back end's times in this workload may be wrong.
+	// Zero takes that of the aggregators' hardware profile.
+	Error float64 `json:"error,omitempty" min:"1" max:"100"`
 
-	input    input
-	doc      *yamlfile.Document // the input's, with the defaults of client.like
-	warnings []string
-	size     Size
+	input     input
+	doc       *yamlfile.Document // the input's, with the defaults of client.like
+	warnings  []string
+	size      Size
+	outlasted bool // an outage goes on when the run ends
 }
 
 // Synthetic is the aggregator's cost under the scheme of that name.
@@ -64,48 +68,6 @@ type Stay struct {
 	Sigma  float64  `json:"sigma" default:"0.5" min:"0" max:"5"`
 }
 
-// An Event is something that happens to the grid or to an aggregator.
-type Event struct {
-	Kind     string    `json:"kind" required:"true" oneof:"power-cut crash background"` // power-cut, crash or background
-	At       TimeOfDay `json:"at" kinds:"power-cut! crash! background"`
-	Duration Duration  `json:"duration" kinds:"power-cut! crash! background" min:"1ms" max:"14d"`
-	// Spread is the time within which EVs authenticate again after a power-cut
-	// or crash has ended.
-	Spread Duration `json:"spread" kinds:"power-cut=30s crash=5s" max:"14d"`
-	// Aggregator and Region, counted from 1, narrow the event. With both zero
-	// it strikes everywhere.
-	Aggregator int `json:"aggregator" min:"0" max:"10_000"`
-	Region     int `json:"region" min:"0" max:"10_000"`
-	// Share is the part of every core that a background load takes.
-	Share Share `json:"share" kinds:"background!"`
-	// Connections says what a crash does to them: reset, as a restart does, or
-	// silent, as a hang does.
-	Connections string `json:"connections,omitempty" kinds:"crash" oneof:"reset silent"`
-}
-
-// MarshalJSON writes the keys that the event's kind takes.
-func (e Event) MarshalJSON() ([]byte, error) { return yamlfile.MarshalKind(e, e.Kind) }
-
-// Topology says how many aggregators there are and how EVs reach them.
-type Topology struct {
-	Aggregators int       `json:"aggregators" default:"1" min:"1" max:"10_000"`
-	Link        string    `json:"link" default:"ideal" oneof:"ideal ethernet wifi lte"` // ideal, ethernet, wifi or lte: the defaults of the next four
-	Latency     Duration  `json:"latency" max:"5s"`                                     // one way
-	Jitter      Duration  `json:"jitter" max:"5s"`                                      // the mean of an exponential extra delay
-	Bandwidth   Bandwidth `json:"bandwidth"`
-	Loss        Share     `json:"loss" max:"50%"`
-	Channel     string    `json:"channel" default:"noise" oneof:"noise plain"` // plain leaves out libp2p's own secure channel
-	// SynLinearTimeouts is how often a dropped dial is sent again after 1 s before the
-	// waits begin to double, as Linux's tcp_syn_linear_timeouts.
-	SynLinearTimeouts int       `json:"syn_linear_timeouts,omitempty" default:"0" min:"0" max:"127"`
-	Regions           int       `json:"regions" default:"1" min:"1" max:"10_000"`
-	Neighbours        string    `json:"neighbours" default:"mesh" oneof:"mesh ring star"` // mesh, ring or star, within each region
-	Zipf              float64   `json:"zipf" default:"0" min:"0" max:"10"`                // aggregator k serves EVs in proportion to 1/k^zipf
-	Shares            []float64 `json:"shares,omitempty" min:"0" max:"1e12" items:"10000"`
-	// Mix is dealt to the aggregators in turn, overriding their Machine.
-	Mix []Machine `json:"mix,omitempty" items:"1000"`
-}
-
 // A Machine is an aggregator's hardware.
 type Machine struct {
 	Hardware string   `json:"hardware" default:"cortex-a7"` // a profile's name or file
@@ -129,6 +91,11 @@ type Aggregator struct {
 	MaxConnections *int       `json:"max_connections,omitempty" min:"0" max:"1_000_000_000"` // nil: unlimited
 	Timeout        Duration   `json:"timeout,omitempty" max:"24h"`                           // for each of the EV's handshake messages; zero: none
 	Admission      *Admission `json:"admission,omitempty"`
+
+	Ping *Work `json:"ping,omitempty"` // for each pong; nil: they are free and instant
+	// A held connection is closed after so long without a message or ping, or at this age.
+	IdleTimeout Duration `json:"idle_timeout,omitempty" min:"1ms" max:"14d"` // zero: never
+	MaxAge      Duration `json:"max_age,omitempty" min:"1ms" max:"365d"`
 }
 
 // Gossip says how aggregators share their load and redirect EVs.

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/peaksim/peaksim/internal/seeded"
 )
 
 // A Loss is what an outage takes away.
@@ -17,10 +19,12 @@ const (
 	Power Loss = iota
 	// Server is some aggregators themselves.
 	Server
+	// Link is the network of some chargers, which keep their power.
+	Link
 )
 
 // losses holds the kinds of event that are outages.
-var losses = map[string]Loss{"power-cut": Power, "crash": Server}
+var losses = map[string]Loss{"power-cut": Power, "crash": Server, "rollout": Server, "disconnect": Link}
 
 // Is reports whether a kind of event is an outage.
 func Is(kind string) bool {
@@ -36,6 +40,19 @@ func (s Scope) Has(aggregator, region int) bool {
 	return (s.Aggregator == 0 || s.Aggregator == aggregator+1) && (s.Region == 0 || s.Region == region+1)
 }
 
+// Size returns how many aggregators the scope has, where regions are runs of aggregators
+// as nearly equal as can be.
+func (s Scope) Size(aggregators, regions int) int {
+	switch {
+	case s.Aggregator != 0:
+		return 1
+	case s.Region != 0:
+		upTo := func(region int) int { return (region*aggregators + regions - 1) / regions }
+		return upTo(s.Region) - upTo(s.Region-1)
+	}
+	return aggregators
+}
+
 // An Event is a workload's event that causes an outage. Its times count from the run's start.
 type Event struct {
 	Index    int // among the workload's events
@@ -44,16 +61,35 @@ type Event struct {
 	Spread   time.Duration // within which EVs come back after it
 	Reset    bool          // connections are reset and dials refused; otherwise they get no answer
 	Scope
+	// A rollout takes AtOnce aggregators down at a time. From and To are then those of the
+	// first, and the next follow Pause after.
+	AtOnce int
+	Pause  time.Duration
+	Share  float64 // of the chargers in its scope, whose link a disconnect takes
 }
+
+// End returns when the event is over, if its scope has so many aggregators.
+func (e Event) End(aggregators int) time.Duration {
+	if e.AtOnce == 0 {
+		return e.To
+	}
+	further, step := time.Duration((aggregators-1)/e.AtOnce), e.To-e.From+e.Pause
+	return e.To + further*min(step, never/max(1, further))
+}
+
+// never is far beyond any run, and leaves room to add to it.
+const never = time.Duration(math.MaxInt64 / 4)
 
 // Unnamed is the Index of an outage whose recovery nobody asks about.
 const Unnamed = -1
 
-// An Outage is an Event with the aggregators that it strikes.
+// An Outage is an Event, or one step of a rollout, with the aggregators that it strikes.
 type Outage struct {
 	Event
 	Loses       Loss
-	Aggregators []int32 // in order
+	Aggregators []int32    // in order
+	Announced   bool       // a balancer knows of it at once
+	Draw        seeded.Key // chooses the Share
 	// Outlasting lists, by their places in the Schedule, the outages that go on when this one ends.
 	Outlasting []int
 }
@@ -64,11 +100,24 @@ func (o *Outage) Strikes(aggregator int32) bool {
 	return found
 }
 
+// Hits reports whether the outage strikes an EV at an aggregator.
+func (o *Outage) Hits(ev uint32, aggregator int32) bool {
+	return o.Strikes(aggregator) && (o.Loses != Link || o.chooses(ev))
+}
+
+// chooses shuffles each hundred EVs and takes the first, so that 40% of 10,000 are 4,000.
+func (o *Outage) chooses(ev uint32) bool {
+	hundred := uint64(o.Draw.With(uint64(ev / 100)))
+	stride := hundred%10*10 + [...]uint64{1, 3, 7, 9}[hundred>>8%4] // it has no factor in common with 100
+	rank := (stride*uint64(ev%100) + hundred>>16) % 100
+	return float64(rank)+o.Draw.With(1<<32+uint64(ev)).Uniform() < 100*o.Share
+}
+
 // A Schedule is all the outages of a run, in the order of their events.
 type Schedule []Outage
 
 // Plan makes the schedule for so many aggregators.
-func Plan(events []Event, aggregators int, region func(aggregator int) int) Schedule {
+func Plan(events []Event, seed uint64, aggregators int, region func(aggregator int) int) Schedule {
 	var outages []Outage
 	struck := map[Scope][]int32{}
 	for _, e := range events {
@@ -79,7 +128,14 @@ func Plan(events []Event, aggregators int, region func(aggregator int) int) Sche
 				}
 			}
 		}
-		outages = append(outages, Outage{Event: e, Loses: losses[e.Kind], Aggregators: struck[e.Scope]})
+		o := Outage{Event: e, Loses: losses[e.Kind], Announced: e.AtOnce > 0, Draw: seeded.New(seed, "outage").With(uint64(e.Index))}
+		done := 0
+		for step := range slices.Chunk(struck[e.Scope], cmp.Or(e.AtOnce, aggregators)) {
+			done += len(step)
+			o.Aggregators, o.To = step, e.End(done)
+			o.From = o.To - (e.To - e.From)
+			outages = append(outages, o)
+		}
 	}
 	return Merge(outages)
 }
@@ -93,7 +149,8 @@ func Merge(outages []Outage) Schedule {
 		for j := range outages {
 			other := &outages[j]
 			endsWithIt := other.To == o.To && cmp.Or(Compare(other, o), j-i) < 0
-			if other.From <= o.To && o.To < other.To || endsWithIt {
+			ofOneRollout := other.Index == o.Index && o.Announced
+			if !ofOneRollout && other.From <= o.To && o.To < other.To || endsWithIt {
 				o.Outlasting = append(o.Outlasting, j)
 			}
 		}
@@ -107,11 +164,11 @@ func Compare(a, b *Outage) int {
 	return cmp.Or(cmp.Compare(a.Loses, b.Loses), cmp.Compare(a.From, b.From))
 }
 
-// Successor returns an outage that goes on at an aggregator when o ends, or nil if the
-// merged outage ends there with o.
-func (s Schedule) Successor(o *Outage, aggregator int32) *Outage {
+// Successor returns an outage that goes on for an EV at an aggregator when o ends, or nil if
+// the merged outage ends there with o.
+func (s Schedule) Successor(o *Outage, ev uint32, aggregator int32) *Outage {
 	for _, i := range o.Outlasting {
-		if s[i].Strikes(aggregator) {
+		if s[i].Hits(ev, aggregator) {
 			return &s[i]
 		}
 	}
@@ -146,10 +203,15 @@ func (s Schedule) PowerBack(aggregator int32, t time.Duration) time.Duration {
 	return t
 }
 
-// Events returns the events that the outages come from.
+// Events returns the events that the outages come from, each from its first start to its
+// last end.
 func (s Schedule) Events() (events []Event) {
 	for _, o := range s {
-		events = append(events, o.Event)
+		if last := len(events) - 1; last >= 0 && events[last].Index == o.Index {
+			events[last].To = o.To
+		} else {
+			events = append(events, o.Event)
+		}
 	}
 	return events
 }

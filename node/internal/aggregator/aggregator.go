@@ -5,6 +5,7 @@ import (
 
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/outage"
+	"github.com/peaksim/peaksim/node/internal/ratelimit"
 	"github.com/peaksim/peaksim/node/internal/service"
 )
 
@@ -26,15 +27,16 @@ type Aggregator struct {
 	connections int
 	unaccepted  int // new connections that wait for a core
 	tenant      service.Tenant
-	admitFrom   time.Duration // when the admission rate next allows a second's worth of boots
+	admission   ratelimit.Limit
 
-	queue   queue
-	backlog time.Duration // the expected CPU time of the waiting jobs
-	running int           // cores with a job
-	free    float64       // the share of each core that background load leaves
-	down    bool
-	resets  bool   // the latest crash resets connections
-	boots   uint32 // crashes so far; older sessions are void
+	queue     queue
+	backlog   time.Duration // the expected CPU time of the waiting jobs
+	running   int           // cores with a job
+	fullSince time.Duration // when the last of them got its job
+	free      float64       // the share of each core that background load leaves
+	down      bool
+	resets    bool   // the latest crash resets connections
+	boots     uint32 // crashes so far; older sessions are void
 
 	ready, making int // precomputed values in stock, and on the cores
 	gossip        *gossiper
@@ -42,6 +44,7 @@ type Aggregator struct {
 
 func newAggregator(c *Cluster, index int, m Machine, crashes []*outage.Outage) *Aggregator {
 	a := &Aggregator{Machine: m, cluster: c, index: index, free: 1, queue: queue{discipline: c.Discipline}}
+	a.tenant.Index, a.admission = index, ratelimit.PerSecond(c.Admission.Rate)
 	a.planJobs()
 	a.ready = a.precomputeTarget()
 	for _, o := range crashes {
@@ -73,9 +76,7 @@ func (a *Aggregator) crash(resets bool) {
 	for a.queue.len() > 0 {
 		a.left(a.queue.pop()).lose()
 	}
-	for _, s := range a.cluster.Services {
-		s.Forget(&a.tenant)
-	}
+	a.cluster.Services.Forget(&a.tenant)
 	a.running, a.ready, a.making, a.connections = 0, 0, 0, 0
 	if a.gossip != nil {
 		a.gossip.forget()
@@ -88,6 +89,11 @@ func (a *Aggregator) crash(resets bool) {
 func (a *Aggregator) restart() {
 	a.down = false
 	a.precompute()
+	a.reportBusy()
+}
+
+func (a *Aggregator) backgroundChanged() {
+	a.free, _ = a.Background.FreeAt(a.cluster.clock.Now())
 	a.reportBusy()
 }
 
@@ -120,19 +126,13 @@ type Admission struct {
 	Interval, Spread time.Duration
 }
 
-// admitsBoot applies admission control. The rate allows a second's worth at once.
-func (a *Aggregator) admitsBoot() bool {
-	rule, now := a.cluster.Admission, a.cluster.clock.Now()
-	if rule.Backlog > 0 && a.queue.len()+a.tenant.Waiting >= rule.Backlog {
-		return false
+// putsOffBoot applies admission control, and returns the limit that is the cause if it does.
+func (a *Aggregator) putsOffBoot() (cause Limit, putOff bool) {
+	if most := a.cluster.Admission.Backlog; most > 0 && a.waiting() >= most {
+		return a.longestQueue(AdmissionRate), true
 	}
-	if rule.Rate > 0 {
-		gap := time.Duration(1e9 / rule.Rate)
-		next := max(a.admitFrom, now) + gap
-		if next > now+max(gap, time.Second) {
-			return false
-		}
-		a.admitFrom = next
-	}
-	return true
+	return AdmissionRate, !a.admission.Allows(a.cluster.clock.Now())
 }
+
+// waiting counts the jobs that wait for a core or a service.
+func (a *Aggregator) waiting() int { return a.queue.len() + a.tenant.Waiting }

@@ -8,6 +8,7 @@ import (
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/internal/seeded"
+	"github.com/peaksim/peaksim/node/internal/background"
 	"github.com/peaksim/peaksim/node/internal/service"
 	"github.com/peaksim/peaksim/node/internal/trace"
 	"github.com/peaksim/peaksim/node/internal/wire"
@@ -20,13 +21,13 @@ type Config struct {
 	LastStep int // of the scheme
 	Map      *topology.Map
 	Outages  outage.Schedule
-	Services []*service.Service
+	Services service.Services
 	Gossip   Gossip
 
 	Connect, Authorize Work
-	Holds              bool   // connections stay open after the handshake
-	Messages           []Work // those after wire.Authorize
-	Boot               uint8  // the message that Admission applies to, if not zero
+	Holds              bool      // connections stay open after the handshake
+	Messages           []Message // those after wire.Authorize
+	Boot               uint8     // the message that Admission applies to, if not zero
 
 	QueueLimit, ListenBacklog, MaxConnections int
 
@@ -36,6 +37,9 @@ type Config struct {
 	LinearResends int
 	Timeout       time.Duration
 	Admission     Admission
+	Expiry
+	// RefusalCost is about how long it holds a client up to be turned away.
+	RefusalCost time.Duration
 }
 
 // A Machine is one aggregator's hardware.
@@ -44,13 +48,20 @@ type Machine struct {
 	Steps             []time.Duration
 	Exponential       bool
 	Ahead, Connection time.Duration
-	Background        []Load
+	Background        background.Loads
 }
 
 // Work is some CPU time, and then calls to services.
 type Work struct {
 	CPU   time.Duration
 	Calls []int // indices into the services
+}
+
+// A Message is the work that one kind of message causes.
+type Message struct {
+	Work
+	Queues bool // it waits for a core even if it takes no time there
+	Vital  bool // a charger is not online without its reply
 }
 
 // An Observer is told how the aggregators fare.
@@ -78,18 +89,21 @@ type Cluster struct {
 	Publish func(from int, b wire.Beacon)
 	// BeaconAgeS sums the age of the beacons that were acted on, by region.
 	BeaconAgeS []float64
+	// Delays are by a message's number, and then by Limit. A row is nil until it has one.
+	Delays [][]Delay
 
-	clock     *clock.Clock
-	observer  Observer
-	count     Counters
-	costs     seeded.Key
-	coreWaitS float64
+	clock       *clock.Clock
+	observer    Observer
+	count       Counters
+	costs, ages seeded.Key
+	coreWaitS   float64
 }
 
 // NewCluster starts an aggregator on each machine that is not nil.
 func NewCluster(config Config, machines []*Machine, clk *clock.Clock, o Observer, count Counters) *Cluster {
 	c := &Cluster{Config: config, clock: clk, observer: o, count: count, costs: seeded.New(config.Seed, "cost")}
 	c.All, c.BeaconAgeS = make([]*Aggregator, len(machines)), make([]float64, 1+c.Map.Region(len(machines)-1))
+	c.Delays, c.ages = make([][]Delay, 1+len(c.Messages)), seeded.New(c.Seed, "age")
 	crashes := make([][]*outage.Outage, len(machines))
 	for i := range c.Outages {
 		if o := &c.Outages[i]; o.Loses == outage.Server {
@@ -106,12 +120,29 @@ func NewCluster(config Config, machines []*Machine, clk *clock.Clock, o Observer
 	return c
 }
 
+// Finish charges the jobs that still wait for a core with their delay.
+func (c *Cluster) Finish(end time.Duration) {
+	for _, a := range c.All {
+		if a == nil {
+			continue
+		}
+		for j := range a.queue.all {
+			b := j.blame
+			b.add(CPU, end-j.queued, j.queued-a.fullSince)
+			c.charge(j.message, b)
+		}
+	}
+}
+
 // CoreWaitS returns how long jobs have waited for a core by some time, those that still wait too.
 func (c *Cluster) CoreWaitS(by time.Duration) float64 {
 	sum := c.coreWaitS
 	for _, a := range c.All {
-		if a != nil {
-			sum += a.queue.waitedS(by)
+		if a == nil {
+			continue
+		}
+		for j := range a.queue.all {
+			sum += (by - j.queued).Seconds()
 		}
 	}
 	return sum

@@ -17,6 +17,7 @@ func (a *Aggregator) submit(j *job) {
 			refused = a.left(evicted)
 		}
 		refused.session.trace("job refused", "queue_limit")
+		refused.blame.add(CPU, a.cluster.RefusalCost, 0)
 		refused.refuse()
 		if refused == j {
 			return
@@ -25,6 +26,7 @@ func (a *Aggregator) submit(j *job) {
 	j.admitted, j.queued = true, a.cluster.clock.Now()
 	if a.running < a.Cores {
 		a.running++
+		a.fullSince = j.queued // if this job takes the last
 		a.start(j)
 		a.reportBusy()
 		return
@@ -52,6 +54,7 @@ func (a *Aggregator) left(j *job) *job {
 	}
 	wait := a.cluster.clock.Now() - j.queued
 	j.wait += wait
+	j.blame.add(CPU, wait, j.queued-a.fullSince)
 	a.cluster.coreWaitS += float64(wait) * 1e-9
 	return j
 }
@@ -73,7 +76,7 @@ func (a *Aggregator) start(j *job) {
 		a.Spend(cost, func() bool { return !hasStep || end.Work(step) }, j.leaveCore)
 		return
 	}
-	a.cluster.clock.After(a.wallTime(cost), j)
+	a.cluster.clock.After(a.Background.WallTime(a.cluster.clock.Now(), cost), j)
 	if precomputed {
 		a.precompute()
 	}
@@ -97,11 +100,11 @@ func (a *Aggregator) expected(step uint8, s stage) time.Duration {
 }
 
 // Fire ends the stage once its modelled CPU time has passed.
-func (j *job) Fire() { j.leaveCore(j.void() || !j.stages[0].step || j.session.end.Work(int(j.step))) }
+func (j *job) Fire() { j.leaveCore(j.Void() || !j.stages[0].step || j.session.end.Work(int(j.step))) }
 
 // leaveCore goes on with the job, unless the scheme rejected the EV's message.
 func (j *job) leaveCore(ok bool) {
-	if j.void() {
+	if j.Void() {
 		j.lose()
 		return
 	}
@@ -149,7 +152,7 @@ func (a *Aggregator) precompute() {
 		a.running++
 		a.making++
 		boot := a.boots
-		a.cluster.clock.After(a.wallTime(a.Ahead), clock.Func(func() {
+		a.cluster.clock.After(a.Background.WallTime(a.cluster.clock.Now(), a.Ahead), clock.Func(func() {
 			if boot == a.boots {
 				a.making--
 				a.ready++

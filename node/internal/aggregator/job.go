@@ -14,9 +14,11 @@ type job struct {
 	stages   []stage       // those that are left; nil between jobs
 	queued   time.Duration // when it joined the queue for a core
 	wait     time.Duration // for cores, over the whole handshake or this message
-	number   uint32        // within its session
-	step     uint8         // of the scheme; zero for a message on a held connection
-	admitted bool          // its wait is to be reported
+	blame    blame
+	number   uint32 // within its session
+	step     uint8  // of the scheme; zero for a message on a held connection
+	message  uint8
+	admitted bool // its wait is to be reported
 	call     service.Call
 }
 
@@ -47,8 +49,12 @@ func (a *Aggregator) planJobs() {
 		a.stepJobs[step] = stages
 	}
 	a.messageJobs = [][]stage{wire.Authorize: c.withWork(nil, c.Authorize)}
-	for _, w := range c.Messages {
-		a.messageJobs = append(a.messageJobs, c.withWork(nil, w))
+	for _, m := range c.Messages {
+		var stages []stage
+		if m.Queues {
+			stages = []stage{{first: true}}
+		}
+		a.messageJobs = append(a.messageJobs, c.withWork(stages, m.Work))
 	}
 }
 
@@ -65,22 +71,22 @@ func (c *Cluster) withWork(stages []stage, w Work) []stage {
 	return stages
 }
 
-func (s *Session) begin(stages []stage, step uint8, to Replier) {
+func (s *Session) begin(stages []stage, step, message uint8, to Replier) {
 	j := &s.own
 	if j.replyTo != nil {
 		j = new(job)
 	}
 	s.jobs++
 	s.active++
-	j.session, j.replyTo, j.stages, j.step, j.number = s, to, stages, step, s.jobs
+	j.session, j.replyTo, j.stages, j.step, j.message, j.number = s, to, stages, step, message, s.jobs
 	j.advance()
 }
 
 // isNew reports whether the job is a connection's first, and has not begun.
 func (j *job) isNew() bool { return j.step == 1 && j.stages[0].step }
 
-// void reports whether the aggregator has crashed since the job began.
-func (j *job) void() bool { return j.session.boot != j.session.aggregator.boots }
+// Void reports whether the aggregator has crashed since the job began.
+func (j *job) Void() bool { return j.session.boot != j.session.aggregator.boots }
 
 // advance starts the job's next stage, or ends the job.
 func (j *job) advance() {
@@ -115,7 +121,7 @@ func (j *job) CallEnded(o service.Outcome) {
 		j.refuse()
 	case o == service.Skipped:
 		j.skip()
-	case j.void():
+	case j.Void():
 		j.lose()
 	default:
 		j.session.trace("service answered", name)
@@ -130,16 +136,20 @@ func (j *job) end() Replier {
 	j.stages, j.replyTo = nil, nil
 	j.session.active--
 	if j.step == 0 {
+		j.session.lastHeard = j.session.aggregator.cluster.clock.Now()
 		j.reportWait()
 	}
 	return to
 }
 
+// reportWait ends the account of a handshake or a message. Only an attempt's wait is a figure.
 func (j *job) reportWait() {
-	if s := j.session; j.admitted && !s.Replay {
+	s := j.session
+	if j.admitted && !s.Replay && j.message == wire.Authorize {
 		s.aggregator.cluster.observer.Waited(s.aggregator.index, j.wait)
 	}
-	j.admitted, j.wait = false, 0
+	s.charge(j.message, j.blame)
+	j.admitted, j.wait, j.blame = false, 0, blame{}
 }
 
 // finish sends the reply that the job has earned.
@@ -159,7 +169,7 @@ func (j *job) finish() {
 		to.Reply(reply)
 		s.awaitNext()
 	case c.Holds && !s.Replay:
-		s.phase = held
+		s.hold(false)
 		j.reportWait()
 		to.Reply(reply)
 	default:

@@ -1,8 +1,6 @@
 package aggregator
 
 import (
-	"time"
-
 	"github.com/peaksim/peaksim/node/internal/ring"
 )
 
@@ -55,12 +53,13 @@ func (q *queue) evictFor(j *job) *job {
 	return q.ordinary.PopNewest()
 }
 
-// waitedS returns how long the jobs in the queue will have waited by some time.
-func (q *queue) waitedS(by time.Duration) (seconds float64) {
+// all yields the waiting jobs.
+func (q *queue) all(yield func(*job) bool) {
 	for _, d := range []*ring.Deque[job]{&q.urgent, &q.ordinary} {
 		for i := range d.Len() {
-			seconds += (by - d.At(i).queued).Seconds()
+			if !yield(d.At(i)) {
+				return
+			}
 		}
 	}
-	return seconds
 }

@@ -35,27 +35,28 @@ type Session struct {
 	wire.Opening
 	end        End
 	aggregator *Aggregator
-	jobs       uint32 // so far
-	active     uint32 // jobs under way
+	lastHeard  time.Duration // the latest message or reply on a held connection
+	jobs       uint32        // so far
+	active     uint32        // jobs under way
 	boot       uint32
 	phase      phase
 	step       uint8 // the aggregator's current one; 0 before the first
 	resends    uint8 // of a dial that was dropped
-	gone       bool  // the EV has hung up
+	gone       bool  // the EV has hung up, or been cut off
 	traced     bool
 	own        job // the handshake's, and then each message's that comes while it is free
 }
 
 // Attach prepares a session that is zero for its first message.
 func (a *Aggregator) Attach(s *Session, o wire.Opening, end End) {
-	s.Opening, s.end, s.aggregator = o, end, a
+	s.Opening, s.end, s.aggregator, s.own.session = o, end, a, s
 	s.traced = !o.Replay && a.cluster.observer.Follows(o.EV)
 }
 
 // Hold makes an attached session one whose handshake was done before the run.
 func (s *Session) Hold() {
 	s.accept()
-	s.phase = held
+	s.hold(true)
 }
 
 // Held reports whether the handshake is over and the connection kept.
@@ -84,14 +85,26 @@ func (s *Session) Receive(message uint8, to Replier) {
 		s.abandon(a.resets || s.phase == held)
 	case s.phase == handshaking:
 		s.step += 2
-		s.begin(a.stepJobs[s.step], s.step, to)
-	case message == c.Boot && message != wire.Authorize && !a.admitsBoot():
-		s.jobs++
-		spread := c.costs.With(s.ID).With(uint64(s.jobs)).Uniform() * float64(c.Admission.Spread)
-		to.Reply(wire.Signal{Kind: wire.Later, Time: c.Admission.Interval + time.Duration(spread)})
+		s.begin(a.stepJobs[s.step], s.step, 0, to)
 	default:
-		s.begin(a.messageJobs[message], 0, to)
+		s.lastHeard = c.clock.Now()
+		if message != c.Boot || message == wire.Authorize || !s.putOff(to) {
+			s.begin(a.messageJobs[message], 0, message, to)
+		}
 	}
+}
+
+// putOff tells a boot to come back later, if admission control says so.
+func (s *Session) putOff(to Replier) bool {
+	c := s.aggregator.cluster
+	cause, putOff := s.aggregator.putsOffBoot()
+	if putOff {
+		s.jobs++
+		wait := c.Admission.Interval + time.Duration(c.costs.With(s.ID).With(uint64(s.jobs)).Uniform()*float64(c.Admission.Spread))
+		c.charge(c.Boot, blame{wait, cause})
+		to.Reply(wire.Signal{Kind: wire.Later, Time: wait})
+	}
+	return putOff
 }
 
 // open takes a connection's first message.
@@ -111,6 +124,11 @@ func (s *Session) open(to Replier) {
 	case a.Full():
 		*c.count.OverLimit++
 		s.trace("dial reset", "max_connections")
+		cause := MaxConnections
+		if !c.Holds && 2*a.waiting() > a.connections { // it is the queue that takes them up
+			cause = a.longestQueue(MaxConnections)
+		}
+		s.charge(0, blame{c.RefusalCost, cause})
 		s.abandon(true)
 	default:
 		s.accept()
@@ -119,7 +137,7 @@ func (s *Session) open(to Replier) {
 			s.replyAndClose(wire.Signal{Kind: wire.Redirected, Target: int32(target)}, to)
 			return
 		}
-		s.begin(a.stepJobs[1], 1, to)
+		s.begin(a.stepJobs[1], 1, 0, to)
 	}
 }
 
@@ -134,6 +152,7 @@ func (s *Session) resend(to Replier) {
 		return
 	}
 	s.resends++
+	s.charge(0, blame{time.Second << doublings, ListenBacklog})
 	c.clock.After(time.Second<<doublings, clock.Func(func() {
 		if s.ID == id {
 			s.Receive(0, to)
@@ -181,6 +200,7 @@ func (s *Session) abandon(reset bool) {
 	if reset && !s.gone && s.phase != closed {
 		s.end.Reset()
 	}
+	s.gone = true
 	s.close()
 }
 
@@ -197,6 +217,12 @@ func (s *Session) close() {
 		s.own.reportWait()
 	}
 	s.end.Release()
+}
+
+func (s *Session) charge(message uint8, b blame) {
+	if !s.Replay {
+		s.aggregator.cluster.charge(message, b)
+	}
 }
 
 func (s *Session) trace(event, detail string) {

@@ -22,11 +22,12 @@ type charger struct {
 	outbox  outbox
 	connection
 
-	rejoin      time.Duration // the start of the request to get back online, or none
-	seriesBegun uint32
-	mustBoot    bool // its power-up messages are not yet answered
-	cameOnline  bool // in this series of attempts
-	doomed      bool // its aggregator crashed as the handshake ended
+	rejoin       time.Duration // the start of the request to get back online, or none
+	offlineSince time.Duration // the start of its spell offline, or none
+	seriesBegun  uint32
+	mustBoot     bool // its power-up messages are not yet answered
+	cameOnline   bool // in this series of attempts
+	doomed       bool // its aggregator crashed as the handshake ended
 }
 
 const none = -1
@@ -46,7 +47,7 @@ const (
 	dialling         // or in the handshake
 	opening          // its boot and its other first messages are not yet answered
 	online
-	cutOff // its aggregator has crashed, and it does not know yet
+	cutOff // its aggregator has lost the connection, and it does not know yet
 )
 
 func (s state) String() string {
@@ -90,38 +91,61 @@ func (c *charger) become(next state) {
 	} else if was == online {
 		c.evs.observer.Online(c.evs.clock.Now(), -1)
 	}
+	if next == online || next == unpowered {
+		c.endSpell()
+	} else if was == online || next == booting {
+		c.beginSpell()
+	}
+}
+
+// beginSpell notes that a charger with power has no connection, if it should have one.
+func (c *charger) beginSpell() {
+	if c.wanted() {
+		c.offlineSince = c.evs.clock.Now()
+		c.evs.observer.WentOffline(c.offlineSince)
+	}
+}
+
+// endSpell notes that it is online, or else that it no longer needs to be.
+func (c *charger) endSpell() {
+	if now := c.evs.clock.Now(); c.offlineSince != none {
+		c.evs.observer.OfflineEnded(now, now-c.offlineSince, c.state == online)
+		c.offlineSince = none
+	}
 }
 
 // startOnline gives the charger a connection from before the run.
-func (c *charger) startOnline() {
+func (c *charger) startOnline(at int32) {
 	c.beginSeries()
-	c.end = c.evs.network.Open(c.open(c.home, held), c.home, &c.connection)
+	c.open(held)
+	c.end = c.evs.network.Open(c.route(at), at, &c.connection)
 	c.call.Step = uint8(c.evs.Protocol.LastStep())
+	c.nextPing = c.evs.fleet.share(c.policy.Ping, phaseDraw, int(c.evs.fleet.ping), c)
 	c.become(online)
 }
 
 // ask takes a request of the EV's. The first plugs it in.
 func (c *charger) ask(planned, until time.Duration) {
-	wish := requestOwed
+	what := requestOwed
 	if c.plug == awaited {
-		wish = plugInOwed
+		what = plugInOwed
 		c.plugIn(until)
 	}
 	if c.powered() {
-		c.request(planned, wish)
+		c.request(planned, what)
 	} else {
-		c.owed = max(c.owed, wish)
+		c.owed = max(c.owed, what)
 	}
 }
 
-func (c *charger) request(planned time.Duration, wish owed) {
-	c.requested("")
+func (c *charger) request(planned time.Duration, what owed) {
+	c.requested(wish)
 	c.outbox.push(item{due: planned, message: wire.Authorize, rank: requestRank})
 	if c.state == idle {
 		c.beginSeries()
 		c.redial()
 	}
-	if wish == plugInOwed {
+	if what == plugInOwed {
 		c.happen(PlugIn)
 	}
 	c.sendNext()
@@ -144,6 +168,7 @@ func (e *evLeaves) Fire() {
 	c.happen(Unplug)
 	c.plug, c.owed = departed, nothingOwed
 	if !c.wanted() {
+		c.endSpell()
 		c.evs.fleet.settle(c)
 	}
 	switch {
@@ -180,12 +205,12 @@ func (c *charger) beginSeries() {
 func (c *charger) askToRejoin() {
 	if c.rejoin == none && !c.outbox.has(requestRank) {
 		c.rejoin = c.evs.clock.Now()
-		c.requested("to get back online")
+		c.requested(comeback)
 	}
 }
 
 func (c *charger) established(time.Duration) {
-	c.phase = held
+	c.phase, c.nextPing = held, c.evs.clock.Now()+c.policy.Ping
 	c.become(opening)
 	if c.doomed {
 		c.become(cutOff)
@@ -201,14 +226,14 @@ func (c *charger) comeOnline() {
 	c.become(online)
 	c.mustBoot = false
 	if c.rejoin != none {
-		c.succeeded(c.rejoin, c.evs.clock.Now())
+		c.succeeded(comeback, c.rejoin, c.evs.clock.Now())
 		c.rejoin = none
 	}
 	c.evs.fleet.settle(c)
 }
 
-// serverCrashed says that the aggregator has forgotten the connection.
-func (c *charger) serverCrashed() {
+// forgotten says that the aggregator has lost the connection, in a crash or with the link.
+func (c *charger) forgotten() {
 	if c.connected() {
 		c.become(cutOff)
 	} else {
@@ -219,6 +244,9 @@ func (c *charger) serverCrashed() {
 func (c *charger) lost(why failure, in phase) {
 	if in != held || c.slot == calling && c.current.rank == requestRank {
 		c.report(why)
+	}
+	if c.slot == calling && why == timedOut {
+		c.noteFailure()
 	}
 	c.disconnect(backingOff)
 	if c.plug != pluggedIn {
@@ -234,7 +262,7 @@ func (c *charger) lost(why failure, in phase) {
 		c.beginSeries()
 	}
 	c.askToRejoin()
-	if wait, ok := c.backOff(why); ok {
+	if wait, ok := c.backOff(why, in); ok {
 		c.traceTime("back-off", "", wait)
 		c.wait(wait)
 	} else {
@@ -264,7 +292,7 @@ func (c *charger) giveUp() {
 	c.become(min(c.state, idle))
 	c.failRequests()
 	if c.rejoin != none {
-		c.failed(c.rejoin)
+		c.failed(comeback, c.rejoin)
 		c.rejoin = none
 	}
 }
@@ -272,7 +300,7 @@ func (c *charger) giveUp() {
 func (c *charger) failRequests() {
 	c.outbox.remove(func(i item) bool {
 		if i.rank == requestRank {
-			c.failed(i.due)
+			c.failed(wish, i.due)
 		}
 		return i.rank == requestRank
 	})
@@ -303,10 +331,10 @@ func (c *charger) waited() {
 func (c *charger) booted() {
 	c.become(idle)
 	c.mustBoot = true
-	switch wish := c.owed; {
-	case wish != nothingOwed:
+	switch what := c.owed; {
+	case what != nothingOwed:
 		c.owed = nothingOwed
-		c.request(c.evs.clock.Now(), wish)
+		c.request(c.evs.clock.Now(), what)
 	case c.wanted():
 		c.join()
 	}

@@ -36,25 +36,20 @@ func (c *charger) offer(message uint8) {
 	if !c.powered() || !c.wanted() || m.WhilePluggedIn && c.plug != pluggedIn {
 		return
 	}
-	i := c.comeDue(message, messageRank)
+	i := item{due: c.evs.clock.Now(), message: message, rank: messageRank}
+	c.evs.observer.MessageDue(i.due, int(message-1))
+	c.traceItem("due", i)
 	if m.When == PowerUp || m.When == Connect {
 		i.rank = openingRank
 	}
 	switch {
-	case c.state == online && c.slot == free && c.outbox.empty():
+	case c.state >= online && c.slot == free && c.outbox.empty():
 		c.sendItem(i)
 	case c.connected() || m.Buffered || m.When == PlugIn && c.state == dialling:
 		c.outbox.push(i)
 	default:
 		c.traceItem("lost while offline", i)
 	}
-}
-
-func (c *charger) comeDue(message uint8, r rank) item {
-	i := item{due: c.evs.clock.Now(), message: message, rank: r}
-	c.evs.observer.MessageDue(i.due, int(message-1))
-	c.traceItem("due", i)
-	return i
 }
 
 func (c *charger) sendItem(i item) {
@@ -90,30 +85,48 @@ func (c *charger) hangUp() {
 func (c *charger) answered(s wire.Signal) {
 	e, i := c.evs, c.current
 	c.slot = free
-	switch {
+	switch now := e.clock.Now(); {
 	case s.Kind == wire.Refused:
-		c.refused(i)
-	case i.rank == requestRank:
-		c.succeeded(i.due, s.Time)
-	default:
-		e.observer.MessageAnswered(e.clock.Now(), int(i.message-1), e.clock.Now()-i.due)
-		c.traceItem("answered", i)
-	}
-	if s.Kind == wire.Later {
+		c.callFailed(rejected)
+	case s.Kind == wire.Later:
 		*e.count.Deferred++
 		c.traceTime("pending", "", s.Time)
 		c.slot = pending
 		c.wait(s.Time)
+	case i.rank == requestRank:
+		c.succeeded(wish, i.due, now)
+	default:
+		e.observer.MessageAnswered(now, int(i.message-1), now-i.due)
+		if i.failed {
+			e.observer.MessageRetried(int(i.message - 1))
+		}
+		c.traceItem("answered", i)
 	}
 	c.sendNext()
 }
 
-// refused deals with an error in reply to an item. The connection stays, and the item
-// is sent again after a back-off if it is worth keeping.
-func (c *charger) refused(i item) {
-	c.traceItem("refused", i)
+func (c *charger) unanswered() {
+	c.slot = free
+	c.callFailed(timedOut)
+	c.sendNext()
+}
+
+// noteFailure counts the current message as failed, once, unless an outage is the cause.
+func (c *charger) noteFailure() {
+	if i := &c.current; i.rank != requestRank && !i.failed && c.state != cutOff {
+		i.failed = true
+		c.evs.observer.MessageFailed(int(i.message - 1))
+	}
+}
+
+// callFailed deals with an error in reply to the current item, or with no reply. The
+// connection stays, and the item is sent again after a back-off if it is worth keeping.
+func (c *charger) callFailed(why failure) {
+	c.noteFailure()
+	i := c.current
+	c.traceItem(why.String(), i)
 	if i.rank == requestRank {
-		c.report(rejected)
+		c.report(why)
 	}
 	if c.requeue(i) {
 		c.slot = retrying
@@ -126,7 +139,7 @@ func (c *charger) refused(i item) {
 // resume frees the slot after a pause.
 func (c *charger) resume() {
 	if c.slot == pending {
-		c.outbox.pushFront(c.comeDue(c.current.message, c.current.rank))
+		c.outbox.pushFront(c.current)
 	}
 	c.slot = free
 	c.sendNext()
@@ -145,7 +158,7 @@ func (c *charger) requeue(i item) (kept bool) {
 		i.tries++
 		c.outbox.pushFront(i)
 	} else if i.rank == requestRank {
-		c.failed(i.due)
+		c.failed(wish, i.due)
 	}
 	return kept
 }

@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/node/internal/route"
 	"github.com/peaksim/peaksim/node/internal/trace"
 	"github.com/peaksim/peaksim/node/internal/wire"
@@ -16,23 +17,28 @@ type connection struct {
 	evs       *EVs
 	policy    *policy
 	end       wire.End  // nil while it is closed
-	call      wire.Call // the latest
+	call      wire.Call // the latest, pings aside
 	radioIdle time.Duration
+	nextPing  time.Duration // of those that are no events
 	deadline  deadline
 	owner     owner
 	timer     *timer // the one that it waits for, if any
 	own       timer
+	pong      *deadline // once it has sent a ping
 
 	series   uint64 // names this series of attempts
 	ev       uint32
 	home     int32
-	target   int32 // of the latest attempt
+	target   int32  // of the latest attempt
+	calls    uint32 // on the held connection, pings too
 	retries  uint32
 	attempts uint16
-	failures uint16 // attempts of this series that the aggregator did not answer
+	failures uint16 // attempts of this series that did not reach their aggregator
 	phase    phase
 	replay   bool // no EV's wish, but a recorded first message sent again
 	traced   bool
+	routed   bool // the route counts it
+	severed  bool // its link was lost
 }
 
 // A phase is how far a connection has come.
@@ -51,6 +57,8 @@ type owner interface {
 	established(done time.Duration)
 	// answered gives the reply to a message on a held connection.
 	answered(s wire.Signal)
+	// unanswered says that the reply to such a message is late.
+	unanswered()
 	// lost says that the connection has closed, and in which phase.
 	lost(why failure, in phase)
 	// waited says that the time given to wait has passed.
@@ -76,15 +84,31 @@ func (c *connection) init(e *EVs, o owner, ev uint32, home int32) {
 // id names the latest attempt within the run.
 func (c *connection) id() uint64 { return c.series<<16 | uint64(c.attempts) }
 
-// open begins an attempt, and returns how to introduce it.
-func (c *connection) open(target int32, p phase) wire.Opening {
+// open begins an attempt.
+func (c *connection) open(p phase) {
 	e := c.evs
 	e.Dials++
 	e.open++
 	e.MostOpen = max(e.MostOpen, e.open)
 	c.attempts++
-	c.target, c.phase, c.call = target, p, wire.Call{}
-	return wire.Opening{ID: c.id(), EV: c.ev, Flags: wire.Flags{Visitor: target != c.home, Replay: c.replay}}
+	c.phase, c.call, c.calls, c.severed = p, wire.Call{}, 0, false
+}
+
+// route notes where the attempt goes, and returns how to introduce it there.
+func (c *connection) route(target int32) wire.Opening {
+	c.target, c.routed = target, true
+	flags := wire.Flags{Visitor: target != c.home, Replay: c.replay, KeptAlive: c.policy.Ping > 0 && !c.policy.sendsPings}
+	return wire.Opening{ID: c.id(), EV: c.ev, Flags: flags}
+}
+
+// lostLink returns the disconnect that has taken the EV's link, or nil.
+func (c *connection) lostLink() *outage.Outage {
+	for _, o := range c.evs.lostLinks {
+		if o.Hits(c.ev, c.home) {
+			return o
+		}
+	}
+	return nil
 }
 
 // dial makes the next attempt.
@@ -92,26 +116,48 @@ func (c *connection) dial() { c.dialBy(route.Dial{}) }
 
 func (c *connection) dialBy(d route.Dial) {
 	e := c.evs
-	d.EV, d.Home, d.Failures = c.ev, c.home, int(c.failures)
-	opening := c.open(e.Route.Pick(d), handshaking)
+	c.open(handshaking)
+	d.ID, d.EV, d.Home, d.Failures = c.id(), c.ev, c.home, int(c.failures)
+	var opening wire.Opening
+	c.target = c.home // for the record, if it reaches no aggregator
+	lost := c.lostLink()
+	if lost == nil {
+		if target := e.Route.Pick(d); target != route.Refused {
+			opening = c.route(target)
+		}
+	}
 	if !c.replay {
 		e.observer.Attempted(e.clock.Now(), int(c.target))
 	}
 	c.traceNumber("dial", "attempt ", int(c.attempts))
 	c.useRadio()
-	c.policy.timeouts.add(&c.deadline)
-	c.end = e.network.Dial(opening, c.target, c)
+	c.policy.dials.add(&c.deadline)
+	if c.routed {
+		c.end = e.network.Dial(opening, c.target, c)
+	} else {
+		c.end = e.network.DeadEnd(c, lost == nil || lost.Reset)
+	}
 }
 
 // Hear takes a signal from the network.
-func (c *connection) Hear(s wire.Signal, _ wire.Call) {
+func (c *connection) Hear(s wire.Signal, to wire.Call) {
 	if s.Kind == wire.Broken {
 		c.fail(broken)
 		return
 	}
 	e := c.evs
-	c.deadline.cancel()
 	c.useRadio()
+	if to.Held() && to.Message == e.fleet.ping {
+		if s.Kind == wire.Finished {
+			c.pong.cancel()
+		}
+		return
+	}
+	if to.Held() && (to.Number != c.call.Number || c.deadline.list == nil) {
+		c.trace("late reply", "")
+		return
+	}
+	c.deadline.cancel()
 	switch {
 	case s.Kind == wire.Connected:
 		c.trace("connected", "")
@@ -163,7 +209,7 @@ func (c *connection) computed() {
 		e.count.Scheme.Up += int64(e.Protocol.Bytes[step])
 	}
 	c.traceNumber("sent", "handshake message ", step+1)
-	c.transmit()
+	c.transmit(c.call, c.policy.dials, &c.deadline)
 }
 
 func (c *connection) establish(done time.Duration) {
@@ -177,15 +223,52 @@ func (c *connection) send(message uint8) {
 	e := c.evs
 	e.count.Held.Up += int64(e.Protocol.Messages[message].Up)
 	e.Calls++
-	c.call.Message = message
-	c.call.Number++
-	c.transmit()
+	c.calls++
+	c.call.Message, c.call.Number = message, c.calls
+	c.transmit(c.call, c.policy.calls, &c.deadline)
 }
 
-func (c *connection) transmit() {
+// ping sends one, unless the last is still unanswered.
+func (c *connection) ping() {
+	if c.pong == nil {
+		c.pong = &deadline{connection: c}
+	}
+	if c.pong.list == nil {
+		c.evs.Calls++
+		c.calls++
+		c.transmit(wire.Call{Number: c.calls, Step: c.call.Step, Message: c.evs.fleet.ping}, c.policy.pongs, c.pong)
+	}
+}
+
+func (c *connection) transmit(call wire.Call, timeouts *timeoutList, d *deadline) {
 	c.useRadio()
-	c.policy.timeouts.add(&c.deadline)
-	c.end.Send(c.call)
+	timeouts.add(d)
+	if lost := c.lostLink(); lost != nil || c.severed {
+		c.sever(lost == nil || lost.Reset)
+	}
+	c.end.Send(call)
+}
+
+// sever takes the link from under the connection. The aggregator then forgets it, and the
+// EV hears a reset or nothing.
+func (c *connection) sever(reset bool) {
+	c.severed = true
+	c.end.HangUp()
+	c.end = c.evs.network.DeadEnd(c, reset)
+}
+
+// expired acts on a deadline that has passed.
+func (c *connection) expired(d *deadline) {
+	d.cancel()
+	switch {
+	case d == c.pong:
+		c.trace("no pong", "")
+		c.fail(timedOut)
+	case c.phase == held && c.policy.KeepsConnection:
+		c.owner.unanswered()
+	default:
+		c.fail(timedOut)
+	}
 }
 
 func (c *connection) fail(why failure) {
@@ -196,9 +279,16 @@ func (c *connection) fail(why failure) {
 }
 
 func (c *connection) close() {
-	c.phase = closed
+	c.countPings(c.evs.clock.Now())
+	if c.routed {
+		c.evs.Route.Closed(c.target)
+	}
+	c.phase, c.routed = closed, false
 	c.evs.open--
 	c.deadline.cancel()
+	if c.pong != nil {
+		c.pong.cancel()
+	}
 	c.stopWaiting()
 	c.end.HangUp()
 	c.end = nil
@@ -218,57 +308,19 @@ func (c *connection) report(why failure) {
 }
 
 // backOff returns the wait before the next attempt, or false if there is to be none.
-func (c *connection) backOff(why failure) (wait time.Duration, ok bool) {
-	if why == timedOut {
+func (c *connection) backOff(why failure, in phase) (wait time.Duration, ok bool) {
+	if why == timedOut || why == broken && in == handshaking {
 		c.failures++
 	}
 	if int(c.retries) == c.policy.Retries {
 		return 0, false
 	}
-	c.retries++
-	return c.policy.Backoff.wait(int(c.retries-1), c.evs.backoffs.With(c.series)), true
-}
-
-// useRadio wakes the radio unless it is still in the tail of its last use. A charger
-// can keep it awake for hours like that, so there the extra time counts.
-func (c *connection) useRadio() {
-	e := c.evs
-	now := e.clock.Now()
-	switch {
-	case c.replay:
-	case now > c.radioIdle:
-		*e.count.Wakeups++
-		if c.phase == handshaking {
-			*e.count.HandshakeWakeups++
-		}
-	case e.fleet != nil:
-		*e.count.AwakeMicros += (now + e.RadioTail - c.radioIdle).Microseconds()
+	wait = c.policy.Backoff.wait(int(c.retries), c.evs.backoffs.With(c.series))
+	if c.retries == 0 && c.policy.ClockOffset > 0 {
+		wait += time.Duration(c.evs.offsets.With(uint64(c.ev)).Uniform() * float64(c.policy.ClockOffset))
 	}
-	c.radioIdle = now + e.RadioTail
-}
-
-// requested begins a request.
-func (c *connection) requested(why string) {
-	c.evs.Requests++
-	c.evs.observer.Requested(c.evs.clock.Now(), int(c.home))
-	c.trace("request", why)
-}
-
-// succeeded ends a request that was done at the given time.
-func (c *connection) succeeded(planned, done time.Duration) {
-	e := c.evs
-	e.Requests--
-	e.observer.Succeeded(e.clock.Now(), int(c.home), done-planned)
-	e.observer.Ended(planned, max(0, done-planned))
-	c.traceTime("request succeeded", "latency ", done-planned)
-}
-
-func (c *connection) failed(planned time.Duration) {
-	e := c.evs
-	e.Requests--
-	e.observer.Failed(e.clock.Now(), int(c.home))
-	e.observer.Ended(planned, -1)
-	c.traceTime("request failed", "after ", e.clock.Now()-planned)
+	c.retries++
+	return wait, true
 }
 
 func (c *connection) trace(event, detail string) {

@@ -6,6 +6,7 @@
 package ev
 
 import (
+	"slices"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
@@ -25,25 +26,43 @@ type Config struct {
 	Latency    time.Duration // of the link, one way
 	RadioTail  time.Duration
 	Route      route.Route
+	Balanced   bool // the Route is a balancer, so an EV has no aggregator of its own
 	Outages    outage.Schedule
 	OutageEnds []time.Duration       // by event
 	Plays      func(home int32) bool // whether this part of the run has the EVs at an aggregator
 	Held       *Held                 // nil if each request has a connection of its own
 }
 
-// A Policy is how a share of the EVs wait and retry.
+// A Policy is how a share of the EVs wait and retry, as node.Policy describes.
 type Policy struct {
-	Share             float64
-	Timeout           time.Duration
-	Retries           int // negative: forever
-	Backoff           Backoff
-	Ping, PongTimeout time.Duration
+	Share                float64
+	Timeout, DialTimeout time.Duration
+	KeepsConnection      bool
+	Retries              int
+	Backoff              Backoff
+	ClockOffset          time.Duration
+	Ping, PongTimeout    time.Duration
 }
 
 // A policy is a Policy with the connections that wait by it.
 type policy struct {
 	Policy
-	timeouts timeoutList
+	calls, dials, pongs *timeoutList
+	// sendsPings says that its pings are events. Otherwise, since they would outnumber all
+	// the rest, their effects are worked out where they matter.
+	sendsPings bool
+}
+
+func (e *EVs) newPolicy(p Policy) policy {
+	list := func(timeout time.Duration) *timeoutList { return &timeoutList{clock: e.clock, timeout: timeout} }
+	calls := list(p.Timeout)
+	dials := calls
+	if p.DialTimeout != 0 && p.DialTimeout != p.Timeout {
+		dials = list(p.DialTimeout)
+	}
+	h := e.Held
+	sendsPings := h != nil && p.Ping > 0 && (h.PongsQueue || h.IdleTimeout > 0 && h.IdleTimeout < p.Ping)
+	return policy{p, calls, dials, list(p.PongTimeout), sendsPings}
 }
 
 // A Network takes connections to aggregators.
@@ -52,6 +71,8 @@ type Network interface {
 	Dial(o wire.Opening, aggregator int32, l wire.Listener) wire.End
 	// Open returns a connection whose handshake was done before the run.
 	Open(o wire.Opening, aggregator int32, l wire.Listener) wire.End
+	// DeadEnd returns a connection that reaches nobody, and is refused or never answered.
+	DeadEnd(l wire.Listener, refused bool) wire.End
 	// Full reports whether an aggregator takes no more connections.
 	Full(aggregator int32) bool
 }
@@ -62,6 +83,8 @@ type Observer interface {
 	Succeeded(at time.Duration, home int, latency time.Duration)
 	Failed(at time.Duration, home int)
 	Ended(planned, latency time.Duration)
+	Returning(at time.Duration)
+	Returned(planned, latency time.Duration)
 
 	Attempted(at time.Duration, aggregator int)
 	TimedOut(at time.Duration, aggregator int)
@@ -72,7 +95,12 @@ type Observer interface {
 	Online(at time.Duration, change int)
 	MessageDue(at time.Duration, message int)
 	MessageAnswered(at time.Duration, message int, latency time.Duration)
+	MessageFailed(message int)
+	MessageRetried(message int)
+	WentOffline(at time.Duration)
+	OfflineEnded(at, length time.Duration, back bool)
 	Struck(event, evs int)
+	Left(event int, after time.Duration)
 	Recovered(event int, after time.Duration)
 	trace.Observer
 }
@@ -91,6 +119,8 @@ type EVs struct {
 	Requests, Replays int   // under way
 	MostOpen          int   // connections at one time
 	Dials, Calls      int64 // connections so far, and messages on held ones
+	// Unsent counts the messages that wait at connected chargers: at 80%, 90% and 100% of the run.
+	Unsent [3]int64
 
 	clock    *clock.Clock
 	observer Observer
@@ -100,19 +130,27 @@ type EVs struct {
 	policies []policy
 	fleet    *fleet // nil unless connections are held
 
-	arrivals uint64 // so far, in all parts
-	open     int
-	spare    []*request
+	lostLinks []*outage.Outage // the disconnects in force
+	arrivals  uint64           // so far, in all parts
+	open      int
+	spare     []*request
 
-	backoffs, policyRand seeded.Key
+	backoffs, offsets, policyRand seeded.Key
 }
 
 // New creates the EVs. They do nothing until they are connected.
 func New(c Config, clk *clock.Clock, o Observer, count Counters) *EVs {
 	e := &EVs{Config: c, clock: clk, observer: o, count: count}
 	e.backoffs, e.policyRand = seeded.New(c.Seed, "backoff"), seeded.New(c.Seed, "client")
+	e.offsets = seeded.New(c.Seed, "clock offset")
+	for i := range c.Outages {
+		if o := &c.Outages[i]; o.Loses == outage.Link {
+			clk.At(o.From, clock.Func(func() { e.lostLinks = append(e.lostLinks, o) }))
+			clk.At(o.To, clock.Func(func() { e.lostLinks = slices.DeleteFunc(e.lostLinks, func(l *outage.Outage) bool { return l == o }) }))
+		}
+	}
 	for _, p := range c.Policies {
-		e.policies = append(e.policies, policy{p, timeoutList{clock: clk, timeout: p.Timeout}})
+		e.policies = append(e.policies, e.newPolicy(p))
 	}
 	if c.Held != nil {
 		e.fleet = newFleet(e)
@@ -163,8 +201,8 @@ func (e *EVs) Admit(a *Arrival) (mine bool) {
 	}
 	if a.Lost {
 		c := connection{evs: e, ev: a.EV, home: a.Aggregator, target: a.Aggregator, traced: e.observer.Follows(a.EV)}
-		c.requested("its power failed during the start delay")
-		c.failed(a.At)
+		c.requested(wish)
+		c.failed(wish, a.At)
 	}
 	switch {
 	case e.fleet != nil && !a.Replay:

@@ -1,11 +1,9 @@
 package ev
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
-	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/seeded"
 )
 
@@ -17,6 +15,10 @@ type Held struct {
 	Messages   []Message
 	StartDelay time.Duration
 	End        time.Duration
+	// These say whether pings must be events: if pongs wait for a core, or if they are too
+	// rare to keep a connection from being closed.
+	PongsQueue  bool
+	IdleTimeout time.Duration
 }
 
 // Start is one EV's charger as the run finds it.
@@ -53,13 +55,15 @@ type fleet struct {
 	chargers   []*charger // by EV; nil for those of another part of the run
 	mine       []charger
 	caused     [Unplug + 1][]uint8
-	recoveries []*recovery // by event
-	pending    []*recovery // those that have ended, and from which some are yet to come back
+	ping       uint8             // the message number after the last
+	recoveries map[int]*recovery // by event
+	pending    []*recovery       // those that have ended, and from which some are yet to come back
 	random     seeded.Key
 }
 
 func newFleet(e *EVs) *fleet {
 	f := &fleet{evs: e, chargers: make([]*charger, e.Held.Chargers), random: seeded.New(e.Seed, "charger")}
+	f.ping, f.recoveries = uint8(1+len(e.Held.Messages)), map[int]*recovery{}
 	count := 0
 	for ev := range f.chargers {
 		if e.Plays(e.Held.Charger(ev).Home) {
@@ -71,7 +75,7 @@ func newFleet(e *EVs) *fleet {
 		if home := e.Held.Charger(ev).Home; e.Plays(home) {
 			f.mine = f.mine[:len(f.mine)+1]
 			c := &f.mine[len(f.mine)-1]
-			c.state, c.rejoin, f.chargers[ev] = idle, none, c
+			c.state, c.rejoin, c.offlineSince, f.chargers[ev] = idle, none, none, c
 			c.init(e, c, uint32(ev), home)
 		}
 	}
@@ -124,17 +128,29 @@ func (f *fleet) start() {
 		if start := e.Held.Charger(int(c.ev)); start.PluggedIn {
 			c.plugIn(start.Until)
 		}
-		switch {
-		case !c.wanted():
-		case e.network.Full(c.home):
+		if !c.wanted() {
+			continue
+		}
+		if at := e.Route.Place(c.home); e.network.Full(at) {
+			e.Route.Closed(at)
 			e.clock.After(0, (*joinsLate)(c))
-		default:
-			c.startOnline()
+		} else {
+			c.startOnline(at)
 		}
 	}
-	for i, m := range e.Held.Messages {
-		if m.Every > 0 && len(f.mine) > 0 {
-			f.startRound(uint8(i + 1))
+	f.startRounds()
+}
+
+// finish settles what is still open when the run ends.
+func (f *fleet) finish() {
+	for _, e := range f.evs.Outages.Events() {
+		if r := f.recoveries[e.Index]; r != nil && !r.counted && r.away != nil {
+			r.count()
+		}
+	}
+	if f.evs.RadioTail > 0 {
+		for c := range f.all {
+			c.countPings(f.evs.clock.Now())
 		}
 	}
 }
@@ -143,66 +159,7 @@ type joinsLate charger
 
 func (j *joinsLate) Fire() {
 	if c := (*charger)(j); c.state == idle {
+		c.beginSpell()
 		c.join()
-	}
-}
-
-// A round offers one periodic message to each charger in turn. All have the same
-// period, so one timer serves them all.
-type round struct {
-	fleet   *fleet
-	message uint8
-	turns   []turn // in order of phase
-	next    int
-	begun   time.Duration // this time round
-}
-
-type turn struct {
-	phase   time.Duration
-	charger int // its place in mine
-}
-
-func (f *fleet) startRound(message uint8) {
-	m, r := f.message(message), &round{fleet: f, message: message, turns: make([]turn, len(f.mine))}
-	for i := range f.mine {
-		r.turns[i] = turn{m.First, i}
-		if !m.Aligned {
-			r.turns[i].phase = f.share(m.Every, phaseDraw, int(message), &f.mine[i])
-		}
-	}
-	slices.SortFunc(r.turns, func(a, b turn) int {
-		if a.phase != b.phase {
-			return cmp.Compare(a.phase, b.phase)
-		}
-		return a.charger - b.charger
-	})
-	r.schedule()
-}
-
-func (r *round) schedule() {
-	if e, at := r.fleet.evs, r.begun+r.turns[r.next].phase; at < e.Held.End {
-		e.clock.At(at, r)
-	}
-}
-
-func (r *round) Fire() {
-	for phase := r.turns[r.next].phase; r.next < len(r.turns) && r.turns[r.next].phase == phase; r.next++ {
-		r.prefetch()
-		r.fleet.mine[r.turns[r.next].charger].offer(r.message)
-	}
-	if r.next == len(r.turns) {
-		r.next, r.begun = 0, r.begun+r.fleet.message(r.message).Every
-	}
-	r.schedule()
-}
-
-// prefetch fetches the chargers whose turn comes soon, and then their connections.
-// A large fleet outgrows the cache, and waiting for them would double a message's cost.
-func (r *round) prefetch() {
-	if soon, mine := r.turns[r.next:], r.fleet.mine; len(soon) > 4 {
-		clock.Prefetch((*evLeaves)(&mine[soon[4].charger]))
-		if end := mine[soon[2].charger].end; end != nil {
-			end.Prefetch()
-		}
 	}
 }

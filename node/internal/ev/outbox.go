@@ -12,6 +12,7 @@ type item struct {
 	tries   uint32 // that failed
 	message uint8  // as a wire.Protocol numbers them
 	rank    rank
+	failed  bool // an aggregator that was up has refused it, or answered too late
 }
 
 // A rank orders an outbox. As in OCPP, everything waits for the boot, and a request

@@ -10,27 +10,28 @@ import (
 // A recovery follows the chargers that one event struck until they are back. Where
 // outages merge, the event that ends last follows those that they have in common.
 type recovery struct {
-	*outage.Outage
-	fleet   *fleet
-	away    []int16 // by EV: the aggregator at which it was struck, counted from 1; zero if it is not away
-	left    int     // how many are yet to come back, once they are counted
-	counted bool
+	*outage.Outage // the event's last
+	fleet          *fleet
+	away           []int16 // by EV: the aggregator at which it was struck, counted from 1; zero if it is not away
+	left           int     // how many are yet to come back, once they are counted
+	counted        bool
 }
 
 func (f *fleet) scheduleOutages() {
 	e := f.evs
 	for i := range e.Outages {
-		r := &recovery{Outage: &e.Outages[i], fleet: f}
-		f.recoveries = append(f.recoveries, r)
-		e.clock.At(r.From, clock.Func(r.begin))
-		if r.To < e.Held.End || r.Loses != outage.Power {
-			e.clock.At(r.To, clock.Func(r.end))
+		o := &e.Outages[i]
+		if f.recoveries[o.Index] == nil {
+			f.recoveries[o.Index] = &recovery{fleet: f}
+		}
+		r := f.recoveries[o.Index]
+		r.Outage = o
+		e.clock.At(o.From, clock.Func(func() { r.begin(o) }))
+		isLast := i+1 == len(e.Outages) || e.Outages[i+1].Index != o.Index
+		if isLast && (o.To < e.Held.End || o.Loses != outage.Power) {
+			e.clock.At(o.To, clock.Func(r.end))
 		}
 	}
-}
-
-func (f *fleet) recoveryFrom(o *outage.Outage) *recovery {
-	return f.recoveries[slices.IndexFunc(f.recoveries, func(r *recovery) bool { return r.Outage == o })]
 }
 
 func (r *recovery) prepare() {
@@ -39,32 +40,35 @@ func (r *recovery) prepare() {
 	}
 }
 
-func (r *recovery) begin() {
+func (r *recovery) begin(o *outage.Outage) {
 	r.prepare()
 	for c := range r.fleet.all {
 		switch {
-		case r.Loses == outage.Power && r.Strikes(c.home):
+		case o.Loses == outage.Power && o.Strikes(c.home):
 			r.away[c.ev] = int16(c.home + 1)
 			c.losePower()
-		case r.Loses == outage.Server && c.state >= dialling && r.Strikes(c.target) && (c.connected() || c.end.Held()):
+		case o.Loses == outage.Link && c.connected() && o.Hits(c.ev, c.home):
+			r.away[c.ev] = int16(c.home + 1)
+			c.sever(false)
+			c.cutOff(o)
+		case o.Loses == outage.Server && c.state >= dialling && o.Strikes(c.target) && (c.connected() || c.end.Held()):
 			r.away[c.ev] = int16(c.target + 1)
-			r.cutOff(c)
+			c.cutOff(o)
 		}
 	}
 }
 
-// cutOff leaves a charger to find out that its aggregator has crashed: by a reset, or by
-// its next ping. Failing both, its next message will time out or be reset. Pings are no
-// events otherwise, since they would outnumber all the rest.
-func (r *recovery) cutOff(c *charger) {
+// cutOff leaves a charger to find out that its connection is dead: by a reset, or by its
+// next ping. Failing both, its next message will time out or be reset.
+func (c *charger) cutOff(o *outage.Outage) {
 	e, p := c.evs, c.policy
-	c.serverCrashed()
-	if r.Reset {
+	c.forgotten()
+	if o.Reset {
 		e.clock.After(e.Latency, &discovery{c, c.id()})
 	} else if p.Ping > 0 {
-		ping := r.From + r.fleet.share(p.Ping, pingDraw, r.Index, c)
+		ping := o.From + e.fleet.share(p.Ping, pingDraw, o.Index, c)
 		wait := p.PongTimeout
-		if ping >= r.To { // the aggregator is back, and knows nothing of the connection
+		if ping >= o.To { // the aggregator is there again, and knows nothing of the connection
 			wait = min(wait, 2*e.Latency)
 		}
 		e.clock.At(ping+wait, &discovery{c, c.id()})
@@ -109,8 +113,8 @@ func (r *recovery) count() {
 	e, struck := r.fleet.evs, 0
 	for c := range r.fleet.all {
 		at := int32(r.away[c.ev]) - 1
-		if at < 0 && c.state != online && r.Strikes(c.home) {
-			at = c.home
+		if at < 0 && c.state != online && r.Hits(c.ev, r.base(c)) {
+			at = r.base(c)
 		}
 		r.away[c.ev] = 0
 		if at < 0 || !c.wanted() || r.handOver(c, at) {
@@ -128,13 +132,21 @@ func (r *recovery) count() {
 	e.observer.Struck(r.Index, struck)
 }
 
+// base returns the aggregator through which the outage would strike a charger that is offline.
+func (r *recovery) base(c *charger) int32 {
+	if r.Loses == outage.Server && r.fleet.evs.Balanced {
+		return c.target
+	}
+	return c.home
+}
+
 // handOver leaves a charger to the outage that goes on where it was struck, if one does.
 func (r *recovery) handOver(c *charger, at int32) bool {
-	successor := r.fleet.evs.Outages.Successor(r.Outage, at)
+	successor := r.fleet.evs.Outages.Successor(r.Outage, c.ev, at)
 	if successor == nil {
 		return false
 	}
-	if next := r.fleet.recoveryFrom(successor); !next.counted {
+	if next := r.fleet.recoveries[successor.Index]; !next.counted {
 		next.prepare()
 		next.away[c.ev] = int16(at + 1)
 	}
@@ -154,19 +166,11 @@ func (f *fleet) settle(c *charger) {
 			e.observer.Recovered(r.Index, e.clock.Now()-r.To)
 			c.traceTime("recovered", "", e.clock.Now()-r.To)
 		} else {
-			e.observer.Struck(r.Index, -1)
+			e.observer.Left(r.Index, e.clock.Now()-r.To)
 		}
 		if r.left == 0 {
 			r.away = nil
 		}
 		return r.left == 0
 	})
-}
-
-func (f *fleet) finish() {
-	for _, r := range f.recoveries {
-		if !r.counted && r.away != nil {
-			r.count()
-		}
-	}
 }

@@ -6,6 +6,49 @@ import (
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
+// A cause is why a request is made.
+type cause bool
+
+const (
+	wish     cause = false // the EV wants to authenticate
+	comeback cause = true  // it, or its charger, returns after an outage or a lost connection
+)
+
+// requested begins a request.
+func (c *connection) requested(why cause) {
+	e := c.evs
+	e.Requests++
+	e.observer.Requested(e.clock.Now(), int(c.home))
+	if why == comeback {
+		e.observer.Returning(e.clock.Now())
+		c.trace("request", "to get back online")
+	} else {
+		c.trace("request", "")
+	}
+}
+
+// succeeded ends a request that was done at the given time.
+func (c *connection) succeeded(why cause, planned, done time.Duration) {
+	c.evs.observer.Succeeded(c.evs.clock.Now(), int(c.home), done-planned)
+	c.ended(why, planned, max(0, done-planned))
+	c.traceTime("request succeeded", "latency ", done-planned)
+}
+
+func (c *connection) failed(why cause, planned time.Duration) {
+	c.evs.observer.Failed(c.evs.clock.Now(), int(c.home))
+	c.ended(why, planned, -1)
+	c.traceTime("request failed", "after ", c.evs.clock.Now()-planned)
+}
+
+func (c *connection) ended(why cause, planned, latency time.Duration) {
+	c.evs.Requests--
+	if why == comeback {
+		c.evs.observer.Returned(planned, latency)
+	} else {
+		c.evs.observer.Ended(planned, latency)
+	}
+}
+
 // A request is one EV's wish to authenticate, on a connection of its own. It makes
 // attempts until one succeeds, or it gives up.
 type request struct {
@@ -25,39 +68,40 @@ func (e *EVs) newRequest(a *Arrival) {
 	}
 	r.replay, r.series, r.planned, r.until, r.outage = a.Replay, e.arrivals-1, a.At, a.Until, a.Outage
 	r.init(e, r, a.EV, a.Aggregator)
-	switch {
-	case r.replay:
+	if r.replay {
 		*e.count.Replays++
 		e.Replays++
-	case r.outage > 0:
-		r.requested("to come back after an outage")
-	default:
-		r.requested("")
+	} else {
+		r.requested(r.cause())
 	}
 	r.dial()
 }
 
+func (r *request) cause() cause { return r.outage > 0 }
+
 func (r *request) established(done time.Duration) {
 	r.close()
-	r.succeeded(r.planned, done)
+	r.succeeded(r.cause(), r.planned, done)
 	if event := int(r.outage) - 1; event >= 0 {
 		r.evs.observer.Recovered(event, done-r.evs.OutageEnds[event])
 	}
 	r.recycle()
 }
 
-func (r *request) answered(wire.Signal) {} // it holds no connection
+// A request holds no connection.
+func (r *request) answered(wire.Signal) {}
+func (r *request) unanswered()          {}
 
-func (r *request) lost(why failure, _ phase) {
+func (r *request) lost(why failure, in phase) {
 	if r.replay {
 		r.evs.Replays--
 		r.recycle()
 		return
 	}
 	r.report(why)
-	wait, ok := r.backOff(why)
+	wait, ok := r.backOff(why, in)
 	if !ok || r.evs.clock.Now()+wait >= r.until {
-		r.failed(r.planned)
+		r.failed(r.cause(), r.planned)
 		r.recycle()
 		return
 	}

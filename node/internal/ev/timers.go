@@ -104,7 +104,7 @@ func (l *timeoutList) Fire() {
 		return
 	}
 	for l.expired() {
-		l.head.connection.fail(timedOut)
+		l.head.connection.expired(l.head)
 	}
 	l.armed = false
 	l.arm()

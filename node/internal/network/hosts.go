@@ -34,6 +34,7 @@ type earlyConn struct {
 func (n *Network) newHosts(medium topology.Medium) (*Hosts, error) {
 	libp2p, err := p2p.New(p2p.Config{
 		Seed: n.Seed, Scheme: n.Scheme, Protocol: n.Protocol, Aggregators: len(n.cluster.All), Part: n.Part, Medium: medium,
+		Replica: func(a int) bool { return n.Replicas && a > 0 && n.cluster.Map.Region(a) == n.cluster.Map.Region(a-1) },
 	})
 	if err != nil {
 		return nil, err
@@ -153,11 +154,14 @@ func (h *Hosts) receive(s *streams, o wire.Opening, c wire.Call) (ok bool) {
 }
 
 // hear reads the signal that is due now, which should be of that kind.
-func (h *Hosts) hear(s *streams, kind wire.SignalKind) (heard wire.Signal) {
+func (h *Hosts) hear(s *streams, kind wire.SignalKind, to wire.Call) (heard wire.Signal) {
 	due := time.Now()
-	if kind == wire.Connected {
+	switch {
+	case kind == wire.Connected:
 		heard = s.ev.Opened()
-	} else {
+	case to.Held():
+		heard = s.ev.HearAnswer(to.Message)
+	default:
 		heard = s.ev.Hear()
 	}
 	if late := time.Since(due); late > 0 {

@@ -105,7 +105,7 @@ func (l *loopback) dial(o wire.Opening, to int32, listener wire.Listener) wire.E
 
 // open finds nobody, since this aggregator holds no connections.
 func (l *loopback) open(_ wire.Opening, _ int32, listener wire.Listener) wire.End {
-	return l.deadEnd(listener, true)
+	return l.DeadEnd(listener, true)
 }
 
 func (c *dialledConn) await(call wire.Call, signal func() wire.Signal) {

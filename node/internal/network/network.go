@@ -20,6 +20,7 @@ type Config struct {
 	Protocol *wire.Protocol
 	Link     topology.Link
 	Part     []bool          // as in node.Config
+	Replicas bool            // the aggregators of a region share one identity
 	EVSteps  []time.Duration // how long an EV may compute
 }
 
@@ -62,7 +63,7 @@ func New(c Config, cluster *aggregator.Cluster, clk *clock.Clock, count Counters
 // Dial opens a connection. An aggregator that is down refuses it, or does not answer.
 func (n *Network) Dial(o wire.Opening, to int32, l wire.Listener) wire.End {
 	if down, refuses := n.cluster.All[to].Down(); down {
-		return n.deadEnd(l, refuses)
+		return n.DeadEnd(l, refuses)
 	}
 	return n.carrier.dial(o, to, l)
 }
@@ -81,7 +82,8 @@ type deadEnd struct {
 	listener wire.Listener // nil once it has hung up
 }
 
-func (n *Network) deadEnd(l wire.Listener, refused bool) *deadEnd {
+// DeadEnd returns a connection that reaches nobody. It is refused after a round trip, or never answered.
+func (n *Network) DeadEnd(l wire.Listener, refused bool) wire.End {
 	d := take(&n.spareDeadEnds)
 	d.network, d.listener = n, l
 	if refused {

@@ -160,7 +160,11 @@ func (k *call) Reply(s wire.Signal) {
 	c := k.conn
 	k.reply = s
 	if c.streams != nil && c.listener != nil {
-		c.streams.aggregator.Reply(s)
+		if k.Held() {
+			c.streams.aggregator.Answer(k.Message, s)
+		} else {
+			c.streams.aggregator.Reply(s)
+		}
 		c.unmeter(k.replyBytes())
 	}
 	c.after(c.network.Link.Latency, (*replyCrossed)(k))
@@ -180,7 +184,7 @@ func (k *call) read() {
 		c.count(k.replyBytes())
 	}
 	if c.streams != nil {
-		k.reply = c.network.hosts.hear(c.streams, k.reply.Kind)
+		k.reply = c.network.hosts.hear(c.streams, k.reply.Kind, k.Call)
 	}
 	if d := c.network.replyDelay(c.session.ID, k.Call, k.reply.Kind); d > 0 {
 		c.after(d, (*replyHeard)(k))

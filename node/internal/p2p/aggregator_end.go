@@ -8,6 +8,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/peerstore"
 	"github.com/libp2p/go-libp2p/core/protocol"
+
 	"github.com/peaksim/peaksim/node/internal/wire"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/topology"
@@ -124,10 +125,6 @@ func (e *AggregatorEnd) Work(step int, in []byte) (ok bool) {
 
 // Reply answers the EV's last message. If that fails, Read says so.
 func (e *AggregatorEnd) Reply(s wire.Signal) {
-	if e.sealer != nil {
-		_ = e.sealer.WriteAnswer(e.stream, s)
-		return
-	}
 	r := wire.Reply{Signal: s, Message: e.out}
 	if s.Kind == wire.Finished || s.Kind == wire.Answered && e.step == e.network.protocol.LastStep()-1 {
 		r.Digest = wire.KeyDigest(e.session.Key())
@@ -135,6 +132,11 @@ func (e *AggregatorEnd) Reply(s wire.Signal) {
 		_ = e.Close()
 	}
 	_ = wire.WriteReply(e.stream, r)
+}
+
+// Answer is Reply for a message on a held connection.
+func (e *AggregatorEnd) Answer(message uint8, s wire.Signal) {
+	_ = e.sealer.WriteAnswer(e.stream, message, s)
 }
 
 // Close releases the session. The stream is the EV's to close.

@@ -10,6 +10,7 @@ import (
 	p2pnet "github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/protocol"
 	multistream "github.com/multiformats/go-multistream"
+
 	"github.com/peaksim/peaksim/node/internal/wire"
 	"github.com/peaksim/peaksim/scheme"
 )
@@ -46,7 +47,7 @@ func (n *Network) Dial(o wire.Opening, aggregator int) *EVEnd {
 
 func (e *EVEnd) dial(aggregator int) error {
 	n := e.network
-	card, err := n.register(registration{e.opening.EV, aggregator})
+	card, err := n.register(registration{e.opening.EV, n.issuer[aggregator]})
 	if err != nil {
 		return err
 	}
@@ -93,6 +94,9 @@ func (e *EVEnd) Send(late bool) {
 // Call is Send for a message on a held connection.
 func (e *EVEnd) Call(message uint8) { _ = e.sealer.WriteMessage(e.stream, message) }
 
+// HearAnswer is Hear for a message on a held connection.
+func (e *EVEnd) HearAnswer(message uint8) wire.Signal { return e.sealer.ReadAnswer(e.stream, message) }
+
 // ResetMeter forgets the bytes so far.
 func (e *EVEnd) ResetMeter() {
 	e.host.meter.Sent.Store(0)
@@ -102,9 +106,6 @@ func (e *EVEnd) ResetMeter() {
 // Hear waits for the aggregator's reply, and takes the EV's next step if there
 // is one. A handshake is a success only if both sides have the same key.
 func (e *EVEnd) Hear() wire.Signal {
-	if e.sealer != nil {
-		return e.sealer.ReadAnswer(e.stream)
-	}
 	n := e.network
 	r := n.protocol.ReadReply(e.stream, e.step+1)
 	ok := true

@@ -17,6 +17,7 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/peerstore"
+
 	"github.com/peaksim/peaksim/internal/seeded"
 	"github.com/peaksim/peaksim/node/internal/wire"
 	"github.com/peaksim/peaksim/scheme"
@@ -31,6 +32,8 @@ type Config struct {
 	Aggregators int
 	Part        []bool          // if set, only these aggregators get a host
 	Medium      topology.Medium // of the EVs
+	// Replica, if set, reports whether an aggregator shares the scheme's identity with the one before.
+	Replica func(aggregator int) bool
 }
 
 // A Network is the hosts of one run. An aggregator's host lasts the whole run; an
@@ -39,6 +42,7 @@ type Network struct {
 	medium      topology.Medium
 	protocol    *wire.Protocol
 	credentials []scheme.Aggregator
+	issuer      []int // the first aggregator with each one's credentials
 	addresses   []peer.AddrInfo
 	part        []bool
 	servers     []*host // nil outside the part
@@ -72,11 +76,15 @@ func New(c Config) (*Network, error) {
 		return nil, fmt.Errorf("setting up the authority: %w", err)
 	}
 	for i := range c.Aggregators {
+		if c.Replica != nil && c.Replica(i) {
+			n.credentials, n.issuer = append(n.credentials, n.credentials[i-1]), append(n.issuer, n.issuer[i-1])
+			continue
+		}
 		a, err := authority.RegisterAggregator("agg-"+strconv.Itoa(i+1), keys.With(uint64(i)).With(0).Bytes())
 		if err != nil {
 			return nil, fmt.Errorf("registering aggregator %d: %w", i+1, err)
 		}
-		n.credentials = append(n.credentials, a)
+		n.credentials, n.issuer = append(n.credentials, a), append(n.issuer, i)
 	}
 	n.ctx, n.cancel = context.WithCancelCause(context.Background())
 	n.evBooks = n.newBooks()

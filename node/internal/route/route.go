@@ -5,17 +5,26 @@ import "github.com/peaksim/peaksim/topology"
 
 // A Dial is what is known of an attempt before it is made.
 type Dial struct {
+	ID       uint64 // names the attempt within the run
 	EV       uint32
 	Home     int32
-	Failures int // of this series of attempts, in which the aggregator did not answer
+	Failures int // of this series of attempts, in which the aggregator was not reached
 	// SentTo is where an overloaded aggregator has just sent the EV, if Redirected.
 	SentTo     int32
 	Redirected bool
 }
 
-// A Route picks the aggregator for each dial.
+// Refused is where a dial goes that the route itself turns away.
+const Refused = -1
+
+// A Route picks the aggregator for each connection.
 type Route interface {
+	// Pick returns the aggregator for a dial, or Refused.
 	Pick(d Dial) (aggregator int32)
+	// Place returns the aggregator of a connection that the run finds open.
+	Place(home int32) (aggregator int32)
+	// Closed says that a connection to an aggregator that it returned has ended.
+	Closed(aggregator int32)
 }
 
 // Home sends every dial to the EV's own aggregator.
@@ -24,8 +33,17 @@ type Home struct{}
 // Pick returns the EV's home.
 func (Home) Pick(d Dial) int32 { return d.Home }
 
+// Place returns the EV's home.
+func (Home) Place(home int32) int32 { return home }
+
+// Closed does nothing.
+func (Home) Closed(int32) {}
+
 // Failover tries the EV's home, and after each failure the next aggregator that knows the EV.
-type Failover struct{ Map *topology.Map }
+type Failover struct {
+	Home
+	Map *topology.Map
+}
 
 // Pick returns the aggregator whose turn it is.
 func (f Failover) Pick(d Dial) int32 {
@@ -41,12 +59,12 @@ func (f Failover) Pick(d Dial) int32 {
 }
 
 // Redirect follows an aggregator's redirect, and otherwise another route.
-type Redirect struct{ Otherwise Route }
+type Redirect struct{ Route }
 
 // Pick returns where the EV was sent, if it was.
 func (r Redirect) Pick(d Dial) int32 {
 	if d.Redirected {
 		return d.SentTo
 	}
-	return r.Otherwise.Pick(d)
+	return r.Route.Pick(d)
 }

@@ -1,5 +1,5 @@
 // Package service holds what aggregators call, such as a database: a pool of places,
-// taken first come, first served.
+// taken first come, first served. A service may call others while it holds a place.
 package service
 
 import (
@@ -7,36 +7,41 @@ import (
 
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/seeded"
-	"github.com/peaksim/peaksim/node/internal/ring"
+	"github.com/peaksim/peaksim/node/internal/background"
 )
 
-// Config describes a service.
+// Config describes a service, as node.Service does.
 type Config struct {
-	Name        string
-	Pool        int
-	Time        time.Duration
-	Exponential bool          // Time is the mean
-	Timeout     time.Duration // of the wait for a place; zero: none
-	QueueLimit  int
+	Name          string
+	Pool          int
+	Time          time.Duration
+	Exponential   bool
+	Timeout       time.Duration
+	QueueLimit    int
+	PerAggregator bool
+	Calls         []int
+	Background    background.Loads
 }
 
 // An Observer is told how the services fare.
 type Observer interface {
 	ServiceLoad(at time.Duration, service, busy, queued int)
 	ServiceWaited(service int, wait time.Duration, served bool)
+	// PoolBusy gives the places in use at one aggregator, where each has a pool of its own.
+	PoolBusy(at time.Duration, service, aggregator, busy int)
 }
 
 // An Outcome is how a call ended.
 type Outcome uint8
 
 const (
-	// Served is a call that got a place, and whose time is up.
+	// Served is a call that got a place, and is done.
 	Served Outcome = iota
 	// Failed is one that met a full queue, or waited too long.
 	Failed
 	// Skipped is one that its client had abandoned by its turn.
 	Skipped
-	// Forgotten is one that was waiting when its aggregator crashed.
+	// Forgotten is one whose aggregator has crashed.
 	Forgotten
 )
 
@@ -45,142 +50,155 @@ type Client interface {
 	Tenant() *Tenant
 	// Abandoned reports whether a call that has waited is no longer worth serving.
 	Abandoned() bool
+	// Void reports whether the aggregator has crashed since the call began.
+	Void() bool
+	// HeldUp says that the call, or one that it made, has waited for a pool or been turned away.
+	HeldUp(h Holdup)
 	// CallEnded may come before Call has returned.
 	CallEnded(o Outcome)
 }
 
-// A Tenant is an aggregator, as the services know it.
-type Tenant struct {
-	Waiting int // its calls that wait for a place
+// A Holdup is a wait for a place in a pool.
+type Holdup struct {
+	Service int
+	Wait    time.Duration
+	Full    time.Duration // how long the pool had been full when the wait began
+	Failed  bool
 }
 
-// A Call is room for one call at a time, which its client provides.
-type Call struct {
-	client  Client
-	service *Service
-	queued  time.Duration
-	draw    seeded.Key
+// A Tenant is an aggregator, as the services know it.
+type Tenant struct {
+	Index   int
+	Waiting int // its calls that wait for a place
 }
 
 // A Service serves calls.
 type Service struct {
 	Config
-	index    int
-	clock    *clock.Clock
-	observer Observer
-	busy     int
-	queue    ring.Deque[Call]
-	armed    bool // a timer is set for the oldest call's timeout
-	waitedS  float64
+	Index int
+
+	clock        *clock.Clock
+	observer     Observer
+	calls        []*Service
+	pools        []pool // one, or one for each aggregator
+	busy, queued int    // in all of them
+	waitedS      float64
 }
 
+// Services are those of one run.
+type Services []*Service
+
 // New returns a service for each description.
-func New(configs []Config, clk *clock.Clock, o Observer) (services []*Service) {
+func New(configs []Config, aggregators int, clk *clock.Clock, o Observer) (all Services) {
 	for i, c := range configs {
-		services = append(services, &Service{Config: c, index: i, clock: clk, observer: o})
+		s := &Service{Config: c, Index: i, clock: clk, observer: o, pools: make([]pool, 1)}
+		if c.PerAggregator {
+			s.pools = make([]pool, aggregators)
+		}
+		for n := range s.pools {
+			s.pools[n].service, s.pools[n].index = s, n
+		}
+		all = append(all, s)
 	}
-	return services
+	for _, s := range all {
+		for _, i := range s.Calls {
+			s.calls = append(s.calls, all[i])
+		}
+	}
+	return all
+}
+
+func (s *Service) poolOf(t *Tenant) *pool {
+	if s.PerAggregator {
+		return &s.pools[t.Index]
+	}
+	return &s.pools[0]
 }
 
 // Call begins a call. The draw decides how long it takes, where that is random.
 func (s *Service) Call(c *Call, client Client, draw seeded.Key) {
-	c.client, c.service, c.queued, c.draw = client, s, s.clock.Now(), draw
-	switch {
-	case s.busy < s.Pool:
-		s.busy++
-		s.start(c)
-	case s.queue.Len() >= s.QueueLimit:
-		s.fail(c)
-	default:
-		s.queue.Push(c)
-		client.Tenant().Waiting++
-		s.arm()
-	}
-	s.report()
+	c.client, c.pool, c.queued, c.draw = client, s.poolOf(client.Tenant()), s.clock.Now(), draw
+	c.pool.enter(c)
 }
 
-func (s *Service) start(c *Call) {
-	s.observer.ServiceWaited(s.index, s.clock.Now()-c.queued, true)
-	d := s.Time
-	if s.Exponential {
-		d = time.Duration(c.draw.Exponential() * float64(d))
-	}
-	s.clock.After(d, (*timeIsUp)(c))
-}
-
-func (s *Service) fail(c *Call) {
-	s.observer.ServiceWaited(s.index, s.clock.Now()-c.queued, false)
-	c.client.CallEnded(Failed)
-}
-
-// left accounts for a call that has been taken out of the queue.
-func (s *Service) left(c *Call) *Call {
-	c.client.Tenant().Waiting--
-	s.waitedS += float64(s.clock.Now()-c.queued) / 1e9
-	return c
-}
-
-type timeIsUp Call
-
-func (c *timeIsUp) Fire() {
-	c.service.placeFreed()
-	c.client.CallEnded(Served)
-}
-
-func (s *Service) placeFreed() {
-	defer s.report()
-	for s.queue.Len() > 0 {
-		c := s.left(s.queue.PopOldest())
-		if !c.client.Abandoned() {
-			s.start(c)
-			return
-		}
-		c.client.CallEnded(Skipped)
-	}
-	s.busy--
-}
-
-func (s *Service) arm() {
-	if s.Timeout > 0 && !s.armed && s.queue.Len() > 0 {
-		s.armed = true
-		s.clock.At(s.queue.At(0).queued+s.Timeout, s)
-	}
-}
-
-// Fire fails the calls that have waited too long.
-func (s *Service) Fire() {
-	for s.queue.Len() > 0 && s.queue.At(0).queued+s.Timeout <= s.clock.Now() {
-		s.fail(s.left(s.queue.PopOldest()))
-		s.report()
-	}
-	s.armed = false
-	s.arm()
-}
-
-// Forget drops the waiting calls of an aggregator that has crashed. A call that has
-// begun keeps its place until it ends.
-func (s *Service) Forget(t *Tenant) {
-	if t.Waiting == 0 {
-		return
-	}
-	for range s.queue.Len() {
-		c := s.queue.PopOldest()
-		if c.client.Tenant() == t {
-			s.left(c).client.CallEnded(Forgotten)
-		} else {
-			s.queue.Push(c)
-		}
-	}
-	s.report()
+// Waiting returns how many calls wait in the pool that an aggregator uses, and since when it is full.
+func (s *Service) Waiting(t *Tenant) (calls int, fullSince time.Duration) {
+	p := s.poolOf(t)
+	return p.queue.Len(), p.fullSince
 }
 
 // WaitedS returns how long calls have waited in all by some time, those that still wait too.
 func (s *Service) WaitedS(by time.Duration) float64 {
 	var waiting float64
-	for i := range s.queue.Len() {
-		waiting += (by - s.queue.At(i).queued).Seconds()
+	for i := range s.pools {
+		for q, n := &s.pools[i].queue, 0; n < q.Len(); n++ {
+			waiting += (by - q.At(n).queued).Seconds()
+		}
 	}
 	return s.waitedS + waiting
 }
 
-func (s *Service) report() { s.observer.ServiceLoad(s.clock.Now(), s.index, s.busy, s.queue.Len()) }
+// Forget drops the waiting calls of an aggregator that has crashed. A call that has
+// begun keeps its place until its time is up.
+func (all Services) Forget(t *Tenant) {
+	var dropped []*Call
+	for _, s := range all {
+		if t.Waiting > 0 {
+			dropped = append(dropped, s.poolOf(t).remove(t)...)
+		}
+	}
+	for _, c := range dropped {
+		c.client.CallEnded(Forgotten)
+	}
+}
+
+// A Call is room for one call at a time, which its client provides.
+type Call struct {
+	client Client
+	pool   *pool
+	queued time.Duration
+	draw   seeded.Key
+	nested *nestedCall // once its service has called another
+}
+
+// A nestedCall is made by a call that holds its place meanwhile.
+type nestedCall struct {
+	Client // the outer call's
+	outer  *Call
+	next   int // of the outer service's calls
+	call   Call
+}
+
+type timeIsUp Call
+
+func (t *timeIsUp) Fire() {
+	c := (*Call)(t)
+	if len(c.pool.service.calls) == 0 {
+		c.end(Served)
+		return
+	}
+	if c.nested == nil {
+		c.nested = new(nestedCall)
+	}
+	n := c.nested
+	n.Client, n.outer, n.next = c.client, c, 0
+	n.CallEnded(Served)
+}
+
+// CallEnded makes the next nested call, or ends the outer one.
+func (n *nestedCall) CallEnded(o Outcome) {
+	switch calls := n.outer.pool.service.calls; {
+	case o != Served || n.next == len(calls):
+		n.outer.end(o)
+	case n.Void():
+		n.outer.end(Forgotten)
+	default:
+		n.next++
+		calls[n.next-1].Call(&n.call, n, n.outer.draw.With(uint64(n.next)))
+	}
+}
+
+func (c *Call) end(o Outcome) {
+	c.pool.placeFreed()
+	c.client.CallEnded(o)
+}

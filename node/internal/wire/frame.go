@@ -42,9 +42,10 @@ const (
 	openingBytes = 13
 	digestBytes  = 16
 
-	visitorFlag = 1 << 0
-	replayFlag  = 1 << 1
-	lateFlag    = 1 << 2
+	visitorFlag   = 1 << 0
+	replayFlag    = 1 << 1
+	lateFlag      = 1 << 2
+	keptAliveFlag = 1 << 3
 )
 
 var errBadFrame = errors.New("bad frame")
@@ -164,6 +165,9 @@ func WriteRequest(w io.Writer, o Opening, step int, message []byte) error {
 	if o.Late {
 		flags |= lateFlag
 	}
+	if o.KeptAlive {
+		flags |= keptAliveFlag
+	}
 	return writeFrame(w, openingFrame, append(b, flags), message)
 }
 
@@ -173,7 +177,8 @@ func (p *Protocol) ReadRequest(r io.Reader, step int) (o Opening, message []byte
 	if err != nil || step > 0 {
 		return o, b, err
 	}
-	o = Opening{binary.BigEndian.Uint64(b), binary.BigEndian.Uint32(b[8:]), Flags{b[12]&visitorFlag != 0, b[12]&replayFlag != 0, b[12]&lateFlag != 0}}
+	flags := Flags{b[12]&visitorFlag != 0, b[12]&replayFlag != 0, b[12]&lateFlag != 0, b[12]&keptAliveFlag != 0}
+	o = Opening{binary.BigEndian.Uint64(b), binary.BigEndian.Uint32(b[8:]), flags}
 	return o, b[openingBytes:], nil
 }
 

@@ -22,8 +22,8 @@ import (
 type Sealer struct {
 	protocol *Protocol
 	key      [16]byte
-	frames   uint64 // so far, both ways, since the sides take turns; it is the nonce
-	message  uint8  // the latest
+	// The frames so far, which make the nonces. A call may be sent before an earlier one is answered.
+	messages, answers uint64
 }
 
 const tagBytes = 16
@@ -56,18 +56,22 @@ func (p *Protocol) heldExchange(message uint8) (e Exchange) {
 
 // next returns the cipher and nonce of the next frame. A cipher takes a kilobyte,
 // which is too much to keep for each idle connection.
-func (s *Sealer) next() (cipher.AEAD, []byte, error) {
-	s.frames++
+func (s *Sealer) next(kind frameKind) (cipher.AEAD, []byte, error) {
+	nonce, frames := make([]byte, 4, 12), &s.messages
+	if kind < heldFrame {
+		nonce[0], frames = 1, &s.answers
+	}
+	*frames++
 	block, err := aes.NewCipher(s.key[:])
 	if err != nil {
 		return nil, nil, err
 	}
 	gcm, err := cipher.NewGCM(block)
-	return gcm, binary.BigEndian.AppendUint64(make([]byte, 4, 12), s.frames), err
+	return gcm, binary.BigEndian.AppendUint64(nonce, *frames), err
 }
 
 func (s *Sealer) write(w io.Writer, kind frameKind, plain []byte) error {
-	gcm, nonce, err := s.next()
+	gcm, nonce, err := s.next(kind)
 	if err != nil {
 		return err
 	}
@@ -82,7 +86,7 @@ func (s *Sealer) read(r io.Reader, plainBytes func(frameKind) (int, bool)) (fram
 	if err != nil {
 		return 0, nil, err
 	}
-	gcm, nonce, err := s.next()
+	gcm, nonce, err := s.next(kind)
 	if err != nil {
 		return 0, nil, err
 	}
@@ -92,7 +96,6 @@ func (s *Sealer) read(r io.Reader, plainBytes func(frameKind) (int, bool)) (fram
 
 // WriteMessage sends the message of that number.
 func (s *Sealer) WriteMessage(w io.Writer, message uint8) error {
-	s.message = message
 	return s.write(w, heldFrame+frameKind(message), make([]byte, s.protocol.Messages[message].Up))
 }
 
@@ -105,15 +108,12 @@ func (s *Sealer) ReadMessage(r io.Reader) (uint8, error) {
 		}
 		return messages[kind-heldFrame].Up, true
 	})
-	if err == nil {
-		s.message = uint8(kind - heldFrame)
-	}
-	return s.message, err
+	return uint8(kind - heldFrame), err
 }
 
-// WriteAnswer answers the latest message with Finished, Later or Refused.
-func (s *Sealer) WriteAnswer(w io.Writer, answer Signal) error {
-	n, _ := s.protocol.answerBytes(replyFrames[answer.Kind], s.message)
+// WriteAnswer answers the message of that number with Finished, Later or Refused.
+func (s *Sealer) WriteAnswer(w io.Writer, message uint8, answer Signal) error {
+	n, _ := s.protocol.answerBytes(replyFrames[answer.Kind], message)
 	plain := make([]byte, n)
 	if n > 0 {
 		binary.BigEndian.PutUint64(plain, uint64(answer.Time))
@@ -122,8 +122,8 @@ func (s *Sealer) WriteAnswer(w io.Writer, answer Signal) error {
 }
 
 // ReadAnswer reads what WriteAnswer wrote. Anything else is Broken.
-func (s *Sealer) ReadAnswer(r io.Reader) Signal {
-	kind, plain, err := s.read(r, func(kind frameKind) (int, bool) { return s.protocol.answerBytes(kind, s.message) })
+func (s *Sealer) ReadAnswer(r io.Reader, message uint8) Signal {
+	kind, plain, err := s.read(r, func(kind frameKind) (int, bool) { return s.protocol.answerBytes(kind, message) })
 	if err != nil {
 		return Signal{Kind: Broken}
 	}

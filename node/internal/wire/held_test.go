@@ -23,7 +23,7 @@ func TestOnlyTheSessionKeyOpensAMessage(t *testing.T) {
 		t.Fatalf("read message %d, error %v", message, err)
 	}
 	want := Signal{Kind: Later, Time: time.Minute}
-	if err := aggregator.WriteAnswer(&stream, want); err != nil || ev.ReadAnswer(&stream) != want {
+	if err := aggregator.WriteAnswer(&stream, 1, want); err != nil || ev.ReadAnswer(&stream, 1) != want {
 		t.Errorf("the answer did not come through, error %v", err)
 	}
 	if _, err := aggregator.ReadMessage(bytes.NewReader(frame)); err == nil {

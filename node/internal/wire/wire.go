@@ -19,6 +19,8 @@ type Flags struct {
 	Visitor bool // the EV's home is elsewhere, so it is not to be redirected again
 	Replay  bool
 	Late    bool // the aggregator's timeout ran out while the EV computed its first message
+	// KeptAlive says that the EV pings often enough never to be idle, though no frames are sent for that.
+	KeptAlive bool
 }
 
 // A Signal is what an EV hears from its connection.

@@ -34,9 +34,10 @@ func (t *trial) audit(run *results.Run) error {
 	}
 	for _, m := range run.Messages {
 		expect(m.Lost >= 0, "%g messages were answered of %g", float64(m.Answered), float64(m.Sent))
+		expect(m.Failed <= m.Sent, "%g messages failed of %g", float64(m.Failed), float64(m.Sent))
 	}
 	for _, r := range run.Recovery {
-		expect(r.Back <= r.Struck, "%g EVs came back of %g", float64(r.Back), float64(r.Struck))
+		expect(r.Back+r.Left <= r.Struck, "%g EVs came back or left of %g", float64(r.Back+r.Left), float64(r.Struck))
 	}
 	if err := errors.Join(append(faults, run.Check())...); err != nil {
 		return fmt.Errorf("the run failed its own checks, which is a fault in peaksim; please report it with the workload: %w", err)

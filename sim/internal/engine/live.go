@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/affinity"
@@ -13,6 +14,7 @@ import (
 	"github.com/peaksim/peaksim/node"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
+	"github.com/peaksim/peaksim/workloads"
 )
 
 const (
@@ -27,6 +29,12 @@ func checkLive(_ context.Context, s *scenario.Scenario) error {
 	if s.Client.Holds() {
 		return s.Reject("client.connection", errors.New("the live engine's own aggregator holds no connections; give a real server with --target, or use --engine libp2p or model"))
 	}
+	if err := checkLoneAggregator(s); err != nil {
+		return err
+	}
+	if i := slices.IndexFunc(s.Services, func(v workloads.Service) bool { return v.PerAggregator }); i >= 0 {
+		return s.Reject(fmt.Sprint("services.", i, ".per_aggregator"), errLoneAggregator)
+	}
 	for _, c := range s.Costs {
 		if _, err := newOrder(s, c).scheme(); err != nil {
 			return fmt.Errorf("the live engine's aggregator is a process of its own, which knows the built-in schemes and scheme files but not %s; use the libp2p or model engine", c.Info().Name)
@@ -40,6 +48,19 @@ func checkLive(_ context.Context, s *scenario.Scenario) error {
 	}
 	if _, n := scenario.Busiest(s.Slice.Cut(s.Stream(s.Seed, s.Layout(s.Seed))), time.Second); n > mostLiveInSecond {
 		return s.Reject("arrivals", fmt.Errorf("%d requests in one second are too many for the live engine, which takes %d; use --engine model", n, mostLiveInSecond))
+	}
+	return nil
+}
+
+var errLoneAggregator = errors.New("the live engine plays one aggregator, and no cluster; use --engine libp2p or model")
+
+// checkLoneAggregator refuses what has no meaning in a slice at one aggregator.
+func checkLoneAggregator(s *scenario.Scenario) error {
+	if s.Topology.Balancer != nil {
+		return s.Reject("topology.balancer", errLoneAggregator)
+	}
+	if i := slices.IndexFunc(s.Events, func(e workloads.Event) bool { return e.Kind == "rollout" }); i >= 0 {
+		return s.Reject(fmt.Sprint("events.", i, ".kind"), fmt.Errorf("a rollout restarts a cluster, but %w", errLoneAggregator))
 	}
 	return nil
 }
@@ -90,6 +111,7 @@ func runLive(ctx context.Context, t *trial) error {
 	}
 	hosts.Close()
 	report.replay(t.recorder)
+	t.elsewhere = report.Delays
 	t.nodes.Totals.Add(node.Totals{Dropped: report.Totals.Dropped, DialsDropped: report.Totals.DialsDropped, OverLimit: report.Totals.OverLimit})
 	t.live.Pinned, t.live.IdleCPU, t.live.BackgroundS = len(theirs) > 0, report.IdleCPU, report.Background.Seconds()
 	if calls := report.Totals.Calls; calls > 0 {

@@ -146,6 +146,6 @@ func serveLive(in io.Reader, out io.Writer) error {
 	}
 	g.sample(clk.Now())
 	g.report.Busy = append(g.report.Busy, level{g.sampled, 0})
-	g.Background, g.Totals = background.total(), nodes.Totals
+	g.Background, g.Totals, g.Delays = background.total(), nodes.Totals, nodes.Finish(clk.Now()).Delays
 	return to.Encode(g.report)
 }

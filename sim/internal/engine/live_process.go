@@ -101,6 +101,7 @@ type report struct {
 	CPU, Background time.Duration // the process's beyond its idling; what the background load took of it
 	IdleCPU         float64
 	Totals          node.Totals
+	Delays          []node.Delay
 	Connections     []level
 	Services        []serviceLevel
 	ServiceWaits    []serviceWait

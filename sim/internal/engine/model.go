@@ -42,14 +42,14 @@ func (t *trial) watchSLOs() (missed func() bool) {
 	t.recorder.Watch(t.scenario.SLOs)
 	var unheard time.Duration // an acknowledgement can take as long as the EV waits for it
 	for _, p := range t.config.Client.Mix {
-		unheard = max(unheard, p.Timeout)
+		unheard = max(unheard, p.Timeout, p.DialTimeout)
 	}
 	total := sync.OnceValue(func() (n int64) {
-		if t.config.Held != nil { // each lost connection adds a request
-			return 1 << 40
-		}
 		for stream, a := t.scenario.Stream(t.Seed, t.config.Map), new(workloads.Arrival); stream.Read(a); {
 			n++
+			if a.Lost { // a charger asks again when it has power
+				n++
+			}
 		}
 		return n
 	})

@@ -50,6 +50,9 @@ func NewLoadTest(ctx context.Context, s *scenario.Scenario, server *target.Serve
 
 func (r *LoadTest) check() error {
 	s := r.Scenario
+	if err := checkLoneAggregator(s); err != nil {
+		return err
+	}
 	for i, slo := range s.SLOs {
 		if slo.NeedsServer() {
 			return s.Reject(fmt.Sprint("slo.", i), fmt.Errorf("%s cannot be judged from outside a server", slo))
@@ -131,8 +134,8 @@ func (r *LoadTest) Play(ctx context.Context, o Options) (run *results.Run, warni
 func forgetServer(run *results.Run) {
 	run.ServerUnseen, run.Scheme, run.Kind, run.SecurityBits, run.Caveat = true, "measured", "real server", 0, ""
 	run.EnergyJ, run.Handshake, run.Connections, run.Services, run.Bottleneck = results.Energy{}, results.Handshake{}, results.Connections{}, nil, ""
-	run.PerHandshake = results.PerHandshake{}
+	run.PerHandshake, run.Delays = results.PerHandshake{}, nil
 	for i := range run.Aggregators {
-		run.Aggregators[i].EnergyJ = results.Energy{}
+		run.Aggregators[i].EnergyJ, run.Aggregators[i].Connections = results.Energy{}, nil
 	}
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -35,11 +36,12 @@ type trial struct {
 	reported  int64
 
 	// Once it is closed:
-	cutShort bool
-	totals   node.Totals
-	ledger   node.Ledger
-	live     *results.Live // what the live engine measured
-	exact    bool          // the ledger is of the same jobs as the record
+	cutShort  bool
+	totals    node.Totals
+	ledger    node.Ledger
+	live      *results.Live // what the live engine measured
+	elsewhere []node.Delay  // at the live engine's aggregator
+	exact     bool          // the ledger is of the same jobs as the record
 }
 
 func newTrial(s *scenario.Scenario, cost scenario.SchemeCost, config node.Config, o Options) *trial {
@@ -137,6 +139,12 @@ func finish(parts []*trial) (*results.Run, error) {
 	for _, slo := range t.scenario.SLOs {
 		run.SLO = append(run.SLO, slo.Judge(&run))
 	}
+	if !run.ServerUnseen {
+		run.FindBottleneck()
+	}
+	if !t.cutShort && (run.Unfinished > 0 || scenario.LoadGoesOn(t.scenario.Workload)) {
+		run.FindGrowingQueues(t.duration().Seconds(), t.ledger.Unsent)
+	}
 	return &run, t.audit(&run)
 }
 
@@ -150,6 +158,33 @@ func (t *trial) absorb(part *trial, l node.Ledger) {
 	for i, cpu := range l.HandshakeCPU {
 		t.ledger.HandshakeCPU[i] += cpu
 	}
+	for i, n := range l.Unsent {
+		t.ledger.Unsent[i] += n
+	}
+	t.ledger.Delays = append(t.ledger.Delays, l.Delays...)
+}
+
+// delays sums those of the run's parts.
+func (t *trial) delays() []results.Delay {
+	order := func(a, b node.Delay) int {
+		return cmp.Or(cmp.Compare(a.Message, b.Message), cmp.Compare(a.Limit, b.Limit))
+	}
+	var sums []node.Delay
+	for _, d := range slices.SortedFunc(slices.Values(slices.Concat(t.ledger.Delays, t.elsewhere)), order) {
+		if last := len(sums) - 1; last >= 0 && order(sums[last], d) == 0 {
+			sums[last].Micros, sums[last].Longest = sums[last].Micros+d.Micros, max(sums[last].Longest, d.Longest)
+		} else {
+			sums = append(sums, d)
+		}
+	}
+	delays := make([]results.Delay, len(sums))
+	for i, d := range sums {
+		delays[i] = results.Delay{Limit: d.Limit, TotalS: float64(d.Micros) / 1e6, LongestS: d.Longest.Seconds()}
+		if d.Message >= 0 {
+			delays[i].Message = t.scenario.Messages[d.Message].Name
+		}
+	}
+	return delays
 }
 
 // describe adds to a record what the recorder was not told.
@@ -161,13 +196,13 @@ func (t *trial) describe(run *results.Run) {
 	run.Bytes = results.Bytes{Scheme: totals.Scheme.Up + totals.Scheme.Down, Wire: max(0, totals.Wire.Up+totals.Wire.Down)}
 	run.Libp2p = results.Libp2p{Hosts: totals.Hosts, Streams: totals.Streams}
 	run.Replays, run.Dropped = totals.Replays, totals.Dropped
-	run.Connections.Refused, run.Connections.Dropped, run.Connections.Deferred = totals.OverLimit, totals.DialsDropped, totals.Deferred
+	c := &run.Connections
+	c.Refused, c.Dropped, c.Deferred, c.Throttled = totals.OverLimit, totals.DialsDropped, totals.Deferred, totals.Throttled
 	run.Gossip = results.Gossip{
 		Beacons: totals.Beacons, Received: totals.Heard, Bytes: totals.BeaconBytes, Redirects: totals.Redirects, Misdirected: totals.Misdirected,
 		MeanAgeS: floats.SumCompensated(t.ledger.BeaconAgeS) / float64(max(1, totals.Redirects)), MaxAgeS: totals.OldestBeacon.Seconds(),
 	}
-	run.FindBottleneck()
-
+	run.Delays = t.delays()
 	t.addEnergy(run)
 
 	if occupancy := t.occupancy(); s.Slice == nil {

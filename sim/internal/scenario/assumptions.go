@@ -35,9 +35,6 @@ func (s *Scenario) Warnings() []string {
 			}
 		}
 	}
-	if slices.ContainsFunc(s.SLOs, func(slo results.SLO) bool { return slo.Figure() == "recovery" }) && len(s.Recoveries()) == 0 {
-		warnings = append(warnings, "the run follows no power cut or crash, so meeting the SLO on recovery says nothing")
-	}
 	if a := s.Machines[0].Profile; a.Historic != s.EV.Historic && slices.ContainsFunc(s.Costs, func(e SchemeCost) bool { return e.EV.Total(hardware.EV) > 0 }) {
 		warnings = append(warnings, fmt.Sprintf("the EVs' times (%s) and the aggregators' (%s) are of different eras, so do not compare the two sides", s.EV.Name, a.Name))
 	}
@@ -101,11 +98,16 @@ func (s *Scenario) clientNote() string {
 }
 
 func (s *Scenario) connectionNote() string {
-	return map[string]string{
+	note := map[string]string{
 		"per-request":      " Each request makes a connection of its own.",
-		"while-plugged-in": " They hold a connection while the EV is plugged in. Pings cost no CPU time or energy here.",
-		"always":           " They hold a connection throughout. Pings cost no CPU time or energy here.",
+		"while-plugged-in": " They hold a connection while the EV is plugged in.",
+		"always":           " They hold a connection throughout.",
 	}[s.Client.Connection]
+	pings := slices.ContainsFunc(s.Client.Shares(), func(c workloads.ClientShare) bool { return c.Ping > 0 })
+	if s.Client.Holds() && pings && s.Aggregator.Ping == nil {
+		note += " Pongs are instant, and cost no CPU time."
+	}
+	return note
 }
 
 func (s *Scenario) backendNote() string {
@@ -113,7 +115,7 @@ func (s *Scenario) backendNote() string {
 	for _, p := range []struct {
 		what string
 		work *workloads.Work
-	}{{"Each new connection", s.Aggregator.Connect}, {"Each authorisation", s.Aggregator.Authorize}} {
+	}{{"Each new connection", s.Aggregator.Connect}, {"Each authorisation", s.Aggregator.Authorize}, {"Each pong", s.Aggregator.Ping}} {
 		if p.work != nil {
 			calls := ""
 			if len(p.work.Calls) > 0 {
@@ -123,12 +125,27 @@ func (s *Scenario) backendNote() string {
 		}
 	}
 	for _, v := range s.Services {
-		parts = append(parts, fmt.Sprintf("The service %s takes %v a call, %d at once.", v.Name, v.Time, v.Pool))
+		parts = append(parts, serviceNote(v))
 	}
 	if len(parts) == 0 && len(s.Messages) == 0 {
 		return "Only the scheme is charged, and no parsing, storage or billing. A real back end does more, so capacities are upper bounds."
 	}
 	return strings.Join(append(parts, "The back end's times are as the workload gives them."), " ")
+}
+
+func serviceNote(v workloads.Service) string {
+	var does []string
+	if v.Time > 0 {
+		does = append(does, fmt.Sprintf("takes %v a call", v.Time))
+	}
+	if calls := v.Callees(); len(calls) > 0 {
+		does = append(does, "calls "+strings.Join(calls, ", "))
+	}
+	where := ""
+	if v.PerAggregator {
+		where = " at each aggregator"
+	}
+	return fmt.Sprintf("The service %s %s, %d at once%s.", v.Name, strings.Join(does, " and "), v.Pool, where)
 }
 
 func (s *Scenario) marks() []results.Mark {
@@ -150,9 +167,18 @@ func (s *Scenario) marks() []results.Mark {
 			add("replays", s.Offset(a.At), time.Duration(a.Duration))
 		}
 	}
-	labels := map[string]string{"power-cut": "power cut", "crash": "crash", "background": "background load"}
-	for _, e := range s.Events {
-		add(labels[e.Kind], s.Offset(e.At), time.Duration(e.Duration))
+	ends := map[int]time.Duration{}
+	for _, o := range s.Outages(s.Seed, s.Layout(s.Seed)) {
+		ends[o.Index] = o.To
+	}
+	for i, e := range s.Events {
+		label, from := strings.ReplaceAll(e.Kind, "-", " "), s.Offset(e.At)
+		if e.Service != "" {
+			label = e.Service + " slowed"
+		} else if e.Kind == "background" {
+			label = "background load"
+		}
+		add(label, from, max(time.Duration(e.Duration), ends[i]-from))
 	}
 	return marks
 }
@@ -185,6 +211,10 @@ func (s *Scenario) assumptions() []string {
 		notes = append(notes, "Those times, and the radio's bytes, include libp2p's own connection.")
 	}
 	notes = append(notes, s.backendNote(), s.clientNote()+s.connectionNote())
+	if b := s.Topology.Balancer; b != nil {
+		notes = append(notes, fmt.Sprintf("A %s balancer, which costs nothing, places each dial. It learns of a crash after %v, "+
+			"and never moves an open connection.", b.Kind, b.Detect))
+	}
 	if s.Client.StartDelay > 0 {
 		notes = append(notes, fmt.Sprintf("EVs put off their start by up to %v at random. That delay is not counted as latency.", s.Client.StartDelay))
 	}

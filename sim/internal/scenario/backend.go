@@ -12,40 +12,57 @@ import (
 
 // This file translates the back end, the clients and their held connections.
 
-func (s *Scenario) work(w *workloads.Work) (work node.Work) {
+func (s *Scenario) work(w *workloads.Work) node.Work {
 	if w == nil {
-		return work
+		return node.Work{}
 	}
-	for _, name := range w.Calls {
-		work.Calls = append(work.Calls, slices.IndexFunc(s.Services, func(v workloads.Service) bool { return v.Name == name }))
+	return node.Work{CPU: scale(time.Duration(w.CPU), s.slowness), Calls: s.calls(w.Calls)}
+}
+
+// calls returns the places of the named services.
+func (s *Scenario) calls(names []string) (places []int) {
+	for _, name := range names {
+		places = append(places, slices.IndexFunc(s.Services, func(v workloads.Service) bool { return v.Name == name }))
 	}
-	work.CPU = time.Duration(w.CPU)
-	return work
+	return places
 }
 
 func (s *Scenario) backend() node.Backend {
 	a := s.Aggregator
 	b := node.Backend{
 		Connect: s.work(a.Connect), Authorize: s.work(a.Authorize),
-		ListenBacklog: a.ListenBacklog, LinearResends: s.Topology.SynLinearTimeouts, MaxConnections: a.MaxConnections, Timeout: time.Duration(a.Timeout),
+		ListenBacklog: a.ListenBacklog, LinearResends: s.Topology.SynLinearTimeouts, MaxConnections: a.MaxConnections,
+		Timeout: time.Duration(a.Timeout), IdleTimeout: time.Duration(a.IdleTimeout), MaxAge: time.Duration(a.MaxAge),
+	}
+	if a.Ping != nil {
+		b.Ping = new(s.work(a.Ping))
 	}
 	if rule := a.Admission; rule != nil {
 		b.Admission = node.Admission{Rate: rule.Rate, Backlog: rule.Backlog, Interval: time.Duration(rule.Interval), Spread: time.Duration(rule.Spread)}
 	}
 	for _, v := range s.Services {
 		b.Services = append(b.Services, node.Service{
-			Name: v.Name, Pool: v.Pool, Time: time.Duration(v.Time), Exponential: v.Distribution == "exponential",
-			Timeout: time.Duration(v.Timeout), QueueLimit: orUnlimited(v.QueueLimit),
+			Name: v.Name, Pool: v.Pool, Time: scale(time.Duration(v.Time), s.slowness), Exponential: v.Distribution == "exponential",
+			Timeout: time.Duration(v.Timeout), QueueLimit: orUnlimited(v.QueueLimit), PerAggregator: v.PerAggregator,
+			Calls: new(s.calls(v.Callees())), Background: new(s.background(func(e workloads.Event) bool { return e.Service == v.Name })),
 		})
 	}
 	return b
 }
 
+// clockOffset is the most by which real chargers' timers differ. Without it, waits of whole
+// seconds would keep a fleet in exact step, as no real one is.
+const clockOffset = 100 * time.Millisecond
+
 func (s *Scenario) policies() (policies []node.Policy) {
 	for _, c := range s.Client.Shares() {
-		b := c.Backoff
+		b, offset := c.Backoff, time.Duration(0)
+		if b.WholeSeconds || c.Like != "" {
+			offset = clockOffset
+		}
 		policies = append(policies, node.Policy{
 			Share: float64(c.Share), Timeout: time.Duration(c.Timeout), Retries: c.Retries,
+			DialTimeout: time.Duration(c.DialTimeout), KeepsConnection: c.OnTimeout == "keep", ClockOffset: offset,
 			Ping: time.Duration(c.Ping), PongTimeout: time.Duration(c.PongTimeout),
 			Backoff: node.Backoff{
 				Kind: node.BackoffKind(b.Kind), Base: time.Duration(b.Base), Range: time.Duration(b.Range), Doublings: b.Doublings,
@@ -105,14 +122,15 @@ func (s *Scenario) chargers(seed uint64, m *topology.Map) []node.Charger {
 // Recoveries lists the outages whose recovery is followed. In a slice of the evening that
 // takes held connections, as only then are the struck known.
 func (s *Scenario) Recoveries() (all []results.Recovery) {
-	outages := s.Outages(s.Layout(s.Seed))
+	outages := s.Outages(s.Seed, s.Layout(s.Seed))
 	if s.Slice != nil && !s.Client.Holds() {
 		return nil
 	} else if s.Slice != nil {
 		outages = s.Slice.outages(outages)
 	}
+	from, _ := s.Played()
 	for _, e := range outages.Events() {
-		all = append(all, results.Recovery{Event: e.Index, Kind: e.Kind, EndS: e.To.Seconds()})
+		all = append(all, results.Recovery{Event: e.Index, Kind: e.Kind, EndS: e.To.Seconds(), OutlastsRun: from+e.To >= time.Duration(s.Duration)})
 	}
 	return all
 }
@@ -127,7 +145,7 @@ func (s *Scenario) NewRecorder(m *topology.Map) *results.Recorder {
 	r := results.NewRecorder(length, machines)
 	var services []results.Service
 	for _, v := range s.Services {
-		services = append(services, results.Service{Name: v.Name, Pool: v.Pool})
+		services = append(services, results.Service{Name: v.Name, Pool: v.Pool, PerAggregator: v.PerAggregator})
 	}
 	var messages []string
 	for _, v := range s.Messages {

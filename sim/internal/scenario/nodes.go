@@ -10,6 +10,7 @@ import (
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/topology"
+	"github.com/peaksim/peaksim/workloads"
 )
 
 // This file translates a scenario into the terms of the other packages.
@@ -55,7 +56,10 @@ func (s *Scenario) NodeConfig(e SchemeCost, seed uint64) node.Config {
 			Interval: time.Duration(g.Interval), Latency: time.Duration(g.Latency), RedirectAbove: time.Duration(g.RedirectAbove),
 		}
 	}
-	config.Outages = s.Outages(config.Map)
+	if b := t.Balancer; b != nil {
+		config.Balancer = node.Balancer{Kind: b.Kind, Detect: time.Duration(b.Detect), Rate: b.Rate}
+	}
+	config.Outages = s.Outages(seed, config.Map)
 	if c.Holds() {
 		config.Held = s.held(seed, config.Map)
 	}
@@ -64,17 +68,19 @@ func (s *Scenario) NodeConfig(e SchemeCost, seed uint64) node.Config {
 		config.Machines = append(config.Machines, node.Aggregator{
 			Cores: s.Machines[b].Cores, Steps: e.Aggregators[b].Steps, Ahead: e.Aggregators[b].Ahead, Connection: e.Connections[b],
 			Exponential: e.Info().Kind == scheme.Synthetic && s.Synthetic.Distribution == "exponential",
-			Background:  s.background(i, config.Map),
+			Background: s.background(func(e workloads.Event) bool {
+				return e.Service == "" && outage.Scope{Aggregator: e.Aggregator, Region: e.Region}.Has(i, config.Map.Region(i))
+			}),
 		})
 	}
 	return config
 }
 
-// background returns the loads on an aggregator. None outlasts the run, or it alone would
-// prolong that, and its energy.
-func (s *Scenario) background(aggregator int, m *topology.Map) (loads []node.Window) {
+// background returns those of the background loads that strike something. None outlasts the
+// run, or it alone would prolong that, and its energy.
+func (s *Scenario) background(strikes func(workloads.Event) bool) (loads []node.Window) {
 	for _, e := range s.Events {
-		if e.Kind == "background" && (outage.Scope{Aggregator: e.Aggregator, Region: e.Region}).Has(aggregator, m.Region(aggregator)) {
+		if e.Kind == "background" && strikes(e) {
 			from := s.Offset(e.At)
 			to := min(from+time.Duration(e.Duration), time.Duration(s.Duration))
 			loads = append(loads, node.Window{From: from, To: to, Share: float64(e.Share)})

@@ -6,8 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/yamlfile"
 	"github.com/peaksim/peaksim/node/hardware"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/scheme"
@@ -34,6 +37,7 @@ type Scenario struct {
 	Target    string     // the URL of a real server, if the slice is played against one
 	Forecasts []Forecast // for each scheme, if the engine needs them
 
+	slowness    float64 // multiplies the back end's times that the workload gives, unless zero
 	sampleFrom  time.Duration
 	sampleCount int64 // zero: all arrivals
 }
@@ -81,12 +85,31 @@ func Resolve(w *workloads.Workload, engine string, extra []scheme.Scheme) (*Scen
 	}
 	for i, text := range w.SLO {
 		slo, err := results.ParseSLO(text)
+		if err == nil {
+			err = s.checkMessage(slo)
+		}
 		if err != nil {
 			return nil, w.Reject(fmt.Sprint("slo.", i), err)
 		}
 		s.SLOs = append(s.SLOs, slo)
 	}
 	return s, s.checkGossipSize()
+}
+
+// checkMessage refuses an SLO on a kind of message that the workload does not have.
+func (s *Scenario) checkMessage(slo results.SLO) error {
+	var names []string
+	for _, m := range s.Messages {
+		names = append(names, strings.ToLower(m.Name))
+	}
+	switch name := slo.Message(); {
+	case name == "" || slices.Contains(names, name):
+		return nil
+	case len(names) == 0:
+		return fmt.Errorf("the SLO %q names a kind of message, and the workload has no messages", slo)
+	default:
+		return fmt.Errorf("the SLO %q: no message is called %s; %s", slo, yamlfile.Quote(name), yamlfile.Suggest(name, names))
+	}
 }
 
 func (s *Scenario) profile(key, name string) (*hardware.Profile, error) {
@@ -206,4 +229,21 @@ func (s *Scenario) connectionCost(p *hardware.Profile, basis *hardware.Basis) (t
 		return time.Duration(1000 * t.Micros), nil
 	}
 	return 0, s.Reject("aggregator.charge_channel", fmt.Errorf("the profile %s has no time for the operation %s", p.Name, hardware.Connection))
+}
+
+// LoadGoesOn reports whether some load stops only because the run does. Otherwise a run shows
+// all that comes of the workload, since work under way runs to its end.
+func LoadGoesOn(w *workloads.Workload) bool {
+	toTheEnd := func(at workloads.TimeOfDay, length workloads.Duration) bool {
+		return w.Offset(at)+time.Duration(length) >= time.Duration(w.Duration)
+	}
+	return w.Size().Messages > 0 || slices.ContainsFunc(w.Arrivals, func(s workloads.Source) bool {
+		switch s.Kind {
+		case "burst", "timer":
+			return false
+		case "poisson", "replay":
+			return toTheEnd(s.At, s.Duration)
+		}
+		return true
+	}) || slices.ContainsFunc(w.Events, func(e workloads.Event) bool { return e.Kind == "background" && toTheEnd(e.At, e.Duration) })
 }

@@ -1,7 +1,8 @@
 package scenario
 
 import (
-	"fmt"
+	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -12,29 +13,59 @@ import (
 
 // This file derives from a scenario others that no workload describes.
 
-// Slowed returns the scenario with the times of the aggregators' profiles
-// multiplied by a factor. Times that the workload gives stay as they are.
-func (s *Scenario) Slowed(factor float64) *Scenario {
-	scale := func(d time.Duration) time.Duration { return time.Duration(factor * float64(d)) }
-	slowed := *s
-	slowed.Costs = slices.Clone(s.Costs)
-	for i := range slowed.Costs {
-		c := &slowed.Costs[i]
-		c.Aggregators, c.Connections = slices.Clone(c.Aggregators), slices.Clone(c.Connections)
-		for j := range c.Aggregators {
-			a := &c.Aggregators[j]
-			a.Steps, a.Ahead, c.Connections[j] = slices.Clone(a.Steps), scale(a.Ahead), scale(c.Connections[j])
-			for k := 0; k < len(a.Steps) && c.Info().Kind != scheme.Synthetic; k++ {
-				a.Steps[k] = scale(a.Steps[k])
-			}
-		}
+func scale(d time.Duration, factor float64) time.Duration {
+	if factor == 0 {
+		return d
 	}
-	return &slowed
+	return time.Duration(factor * float64(d))
 }
 
-// HardwareError returns the largest factor by which a profile may misprice a scheme
-// for the aggregators, and the basis of that price.
+// A Speed says which way the back end's times are taken to be wrong, by all of their stated error.
+type Speed int
+
+// The speeds.
+const (
+	Faster Speed = iota - 1
+	AsStated
+	Slower
+)
+
+// At returns the scenario with every time of the back end scaled: one scheme's by the error of the
+// hardware profile, and the workload's own by its error, or else by the same.
+func (s *Scenario) At(speed Speed, cost int) *Scenario {
+	if speed == AsStated {
+		return s
+	}
+	profile, _ := s.profileError(s.Costs[cost])
+	scaled := *s
+	scaled.slowness, profile = math.Pow(cmp.Or(s.Error, profile), float64(speed)), math.Pow(profile, float64(speed))
+	scaled.Costs = slices.Clone(s.Costs)
+	c := &scaled.Costs[cost]
+	c.Aggregators, c.Connections = slices.Clone(c.Aggregators), slices.Clone(c.Connections)
+	steps := profile
+	if c.Info().Kind == scheme.Synthetic {
+		steps = math.Pow(cmp.Or(s.Error, 1), float64(speed))
+	}
+	for j := range c.Aggregators {
+		a := &c.Aggregators[j]
+		a.Steps, a.Ahead, c.Connections[j] = slices.Clone(a.Steps), scale(a.Ahead, profile), scale(c.Connections[j], profile)
+		for k := range a.Steps {
+			a.Steps[k] = scale(a.Steps[k], steps)
+		}
+	}
+	return &scaled
+}
+
+// HardwareError returns the largest factor by which a time of the back end may be wrong under a
+// scheme, and the basis of that time.
 func (s *Scenario) HardwareError(c SchemeCost) (factor float64, basis hardware.Basis) {
+	if factor, basis = s.profileError(c); s.Error > factor {
+		return s.Error, "as given"
+	}
+	return factor, basis
+}
+
+func (s *Scenario) profileError(c SchemeCost) (factor float64, basis hardware.Basis) {
 	factor, basis = 1, c.Aggregators[0].Basis
 	for i, cost := range c.Aggregators {
 		priced := c.Info().Kind != scheme.Synthetic || c.Connections[i] > 0
@@ -43,55 +74,6 @@ func (s *Scenario) HardwareError(c SchemeCost) (factor float64, basis hardware.B
 		}
 	}
 	return factor, basis
-}
-
-// Limits lists the keys that can keep a job waiting, or turn it away.
-func (s *Scenario) Limits() []string {
-	keys := []string{"aggregator.cores"}
-	for i := range s.Services {
-		keys = append(keys, fmt.Sprintf("services.%d.pool", i))
-	}
-	a := s.Aggregator
-	for key, set := range map[string]bool{
-		"max_connections": a.MaxConnections != nil, "listen_backlog": a.ListenBacklog != nil, "queue_limit": a.QueueLimit != nil, "admission": a.Admission != nil,
-	} {
-		if set {
-			keys = append(keys, "aggregator."+key)
-		}
-	}
-	slices.Sort(keys[1+len(s.Services):])
-	return keys
-}
-
-// Without returns the scenario with some of its Limits lifted.
-func (s *Scenario) Without(limits ...string) (*Scenario, error) {
-	const plenty = 1 << 20
-	lifted, w := *s, *s.Workload
-	lifted.Machines, w.Services = slices.Clone(s.Machines), slices.Clone(w.Services)
-	for i := range w.Services {
-		if slices.Contains(limits, fmt.Sprintf("services.%d.pool", i)) {
-			w.Services[i].Pool = max(plenty, w.Services[i].Pool)
-		}
-	}
-	for _, key := range limits {
-		switch a := &w.Aggregator; key {
-		case "aggregator.cores":
-			for i := range lifted.Machines {
-				lifted.Machines[i].Cores = plenty
-			}
-		case "aggregator.max_connections":
-			a.MaxConnections = nil
-		case "aggregator.listen_backlog":
-			a.ListenBacklog = nil
-		case "aggregator.queue_limit":
-			a.QueueLimit = nil
-		case "aggregator.admission":
-			a.Admission = nil
-		}
-	}
-	var err error
-	lifted.Workload, err = w.With()
-	return &lifted, err
 }
 
 // Sampled returns the scenario with only so many arrivals, from its busiest second on.
@@ -130,10 +112,10 @@ func (s *sample) Read(a *workloads.Arrival) bool {
 }
 
 // Parts divides the aggregators into at most so many parts that cannot affect each
-// other. A shared service joins them all, and gossip or failover those of a region.
+// other. A shared service joins them all, and a balancer, gossip or failover those of a region.
 func (s *Scenario) Parts(most int) [][]bool {
 	groups, groupOf := s.Topology.Aggregators, func(a int) int { return a }
-	if s.Gossip.Enabled || s.Client.Failover {
+	if s.Gossip.Enabled || s.Client.Failover || s.Topology.Balancer != nil {
 		groups, groupOf = s.Topology.Regions, s.Layout(s.Seed).Region
 	}
 	if most = min(most, groups); most <= 1 || len(s.Services) > 0 || s.Slice != nil {

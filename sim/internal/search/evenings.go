@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"runtime"
@@ -28,11 +29,14 @@ type test struct {
 	promise float64
 }
 
+// risk is the chance that it accepts a value which holds on no more than the promised share.
+func (t test) risk() float64 { return math.Exp(-t.accept) }
+
 // decide returns whether the counts settle the test, and how.
 func (t test) decide(tried, met int) (settled, holds bool) {
 	missed := tried - met
 	if t.exactly > 0 {
-		possible := missed == 0 || results.NewEvenings(t.exactly, t.exactly-missed).AtLeast >= t.promise
+		possible := missed == 0 || results.NewEvenings(t.exactly, t.exactly-missed).WithRisk(t.risk()).AtLeast >= t.promise
 		return !possible || tried == t.exactly, possible
 	}
 	score := t.gain * float64(met)
@@ -83,7 +87,7 @@ type series struct {
 	counted  int // how many of them a test has looked at
 }
 
-func met(r *results.Run) bool { return r != nil && !r.Missed() }
+func met(r *results.Run) bool { return r != nil && !r.Missed() && r.Uncarried() == "" }
 
 func (e *series) evenings() results.Evenings {
 	n := 0
@@ -135,7 +139,7 @@ func (q *search) extend(e *series, n int) {
 		group.Go(func() {
 			run, err := q.Pool.Replicate(q.ctx, e.scenario, q.scheme, e.first+len(e.runs)+i, !e.whole)
 			if err == nil { // the time series would fill the memory
-				more[i] = &results.Run{Outcome: run.Outcome, SLO: run.SLO, WorstMinute: run.WorstMinute, Messages: run.Messages, Replays: run.Replays}
+				more[i] = outline(run)
 			} else if !errors.Is(err, engine.ErrMissed) {
 				q.fail(err)
 			}
@@ -144,6 +148,21 @@ func (q *search) extend(e *series, n int) {
 	if group.Wait(); q.ctx.Err() == nil {
 		e.runs = append(e.runs, more...)
 	}
+}
+
+// outline keeps what a search needs of a run.
+func outline(r *results.Run) *results.Run {
+	kept := &results.Run{
+		Outcome: r.Outcome, SLO: r.SLO, WorstMinute: r.WorstMinute, Messages: r.Messages, Replays: r.Replays,
+		Recovery: r.Recovery, Offline: r.Offline, Growing: r.Growing, Bottleneck: r.Bottleneck,
+	}
+	for _, g := range r.Groups { // without their histograms
+		kept.Groups = append(kept.Groups, results.Group{
+			Name: g.Name, Requests: g.Requests, Succeeded: g.Succeeded, Failed: g.Failed, Unfinished: g.Unfinished,
+			LatencyMs: g.LatencyMs, LatencyAllMs: g.LatencyAllMs,
+		})
+	}
+	return kept
 }
 
 // point describes a series that a test has found to hold, or not.
@@ -156,11 +175,14 @@ func (q *search) point(value int64, e *series, holds bool) results.Point {
 	}
 	p.Value, p.Replications, p.Met, p.Standing = value, evenings.Tried, evenings.Met, results.Meets
 	if !holds {
+		for _, r := range whole {
+			p.Uncarried = cmp.Or(p.Uncarried, r.Uncarried())
+		}
 		if p.Standing = results.Undecided; evenings.Met == 0 || evenings.AtMost() < q.Evenings {
 			p.Standing = results.Misses
 		}
 	}
-	passing := results.NewPoint(value, append(slices.DeleteFunc(whole, func(r *results.Run) bool { return r.Missed() }), q.blank())[:max(1, evenings.Met)])
+	passing := results.NewPoint(value, append(slices.DeleteFunc(whole, func(r *results.Run) bool { return !met(r) }), q.blank())[:max(1, evenings.Met)])
 	if p.SLO == nil {
 		p.SLO = slices.Clone(passing.SLO)
 	}
@@ -184,7 +206,7 @@ func (q *search) blank() *results.Run {
 	r := new(results.Run)
 	for _, slo := range q.Base.SLOs {
 		v := slo.Judge(r)
-		v.Value, v.Met = nil, false
+		v.Value, v.Met, v.Reason = nil, false, ""
 		r.SLO = append(r.SLO, v)
 	}
 	return r

@@ -77,7 +77,7 @@ func findKey(w *workloads.Workload, key string) (workloads.Number, error) {
 	var keys []string
 	key = yamlfile.Path(key)
 	for _, n := range w.Numbers() {
-		if n.Key == "version" || strings.HasPrefix(n.Key, "live.") || strings.HasPrefix(n.Key, "events.") && (strings.HasSuffix(n.Key, ".aggregator") || strings.HasSuffix(n.Key, ".region")) {
+		if n.Key == "version" || n.Key == "error" || strings.HasPrefix(n.Key, "live.") || strings.HasPrefix(n.Key, "events.") && (strings.HasSuffix(n.Key, ".aggregator") || strings.HasSuffix(n.Key, ".region")) {
 			continue // these name something, and are no quantities
 		}
 		if keys = append(keys, n.Key); n.Key == key {
@@ -131,26 +131,19 @@ func (r *Range) bounds(current int64) (least, most int64) {
 // pushed requests past it would find a calm that no real evening has.
 func longestDelay(w *workloads.Workload) (seconds int64, why string) {
 	end := time.Duration(w.Duration)
-	longest, steady := end/2, w.Size().Messages > 0
+	if !scenario.LoadGoesOn(w) {
+		return math.MaxInt64, ""
+	}
+	longest := end / 2
 	for _, s := range w.Arrivals {
-		switch s.Kind {
-		case "burst", "timer":
+		if s.Kind == "burst" || s.Kind == "timer" {
 			longest = min(longest, end-w.Firings(s)[0]-time.Duration(s.Spread))
-		case "poisson", "replay":
-			steady = steady || w.Offset(s.At)+time.Duration(s.Duration) >= end
-		default:
-			steady = true
 		}
 	}
 	for _, e := range w.Events {
-		if over := w.Offset(e.At) + time.Duration(e.Duration); e.Kind == "background" {
-			steady = steady || over >= end
-		} else if over < end {
+		if over := w.Offset(e.At) + time.Duration(e.Duration); e.Kind != "background" && over < end {
 			longest = min(longest, end-over-time.Duration(e.Spread))
 		}
-	}
-	if !steady {
-		return math.MaxInt64, ""
 	}
 	seconds = int64(max(0, longest) / time.Second)
 	return seconds, fmt.Sprintf("Delays over %d s were not tried, since they would push requests past the end of the other load. To try them, lengthen duration.", seconds)

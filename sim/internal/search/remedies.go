@@ -10,7 +10,7 @@ import (
 )
 
 // explainNone says, where no value holds, which other limits stand in the way. If
-// the SLOs are missed even without any, no amount of capacity would help.
+// the SLOs are missed even without any, no capacity would help, though other clients might.
 func (q *search) explainNone(plan *results.Plan, safest int64) {
 	plan.Finding = results.OutOfRange
 	if q.probe(safest); q.ctx.Err() != nil {
@@ -21,6 +21,7 @@ func (q *search) explainNone(plan *results.Plan, safest int64) {
 		lifted, err := s.Without(limits...)
 		if err != nil {
 			q.fail(err)
+			lifted = s
 		}
 		return &series{scenario: lifted}
 	}
@@ -49,6 +50,14 @@ func (q *search) explainNone(plan *results.Plan, safest int64) {
 	if _, capacity := knownKeys[q.Range.Key.Key]; capacity || slices.Contains(limits, q.Range.Key.Key) {
 		q.findFloor(plan, without(limits...))
 	}
+	if plan.Finding != results.Hopeless {
+		return
+	}
+	for _, key := range s.ClientLimits() {
+		if q.holds(without(append(limits, key)...), q.tests.screen) {
+			plan.Finding, plan.Remedies = results.OutOfRange, append(plan.Remedies, key)
+		}
+	}
 }
 
 // findFloor calls the plan hopeless if evenings on which no job ever waits clearly
@@ -64,6 +73,9 @@ func (q *search) findFloor(plan *results.Plan, unlimited *series) {
 		return
 	}
 	missed := slices.MinFunc(results.NewPoint(0, unlimited.runs).SLO, func(a, b results.Assessment) int { return cmp.Compare(a.MetIn, b.MetIn) })
+	if missed.MetIn == unlimited.counted { // it is a rollout that outlasts the run
+		return
+	}
 	plan.Finding = results.Hopeless
 	plan.Floor = &results.Floor{
 		Missed: missed, Evenings: unlimited.evenings(),

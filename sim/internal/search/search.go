@@ -36,12 +36,12 @@ type Search struct {
 // A search is one scheme's part of a Search, on hardware of one speed.
 type search struct {
 	*Search
-	ctx      context.Context
-	fail     context.CancelCauseFunc
-	scheme   int
-	slowness float64
-	slow     bool // an evening takes long
-	tests    tests
+	ctx    context.Context
+	fail   context.CancelCauseFunc
+	scheme int
+	speed  scenario.Speed
+	slow   bool // an evening takes long
+	tests  tests
 
 	mu    sync.Mutex
 	tried map[int64]*candidate
@@ -51,11 +51,20 @@ type search struct {
 type candidate struct {
 	searched *series
 	fresh    *series // nil unless the promise was tested
+	promise  test    // that the fresh ones met
 	holds    bool    // by the firmest test so far
 	screened bool
 }
 
 func (c *candidate) series() *series { return cmp.Or(c.fresh, c.searched) }
+
+// bound returns the fresh evenings, with the share that they show.
+func (c *candidate) bound() results.Evenings {
+	if c.promise.exactly > 0 {
+		return c.fresh.evenings().WithRisk(c.promise.risk())
+	}
+	return c.fresh.evenings()
+}
 
 // slowWork is the attempts and messages in an evening from which it is slow.
 const slowWork = 40_000
@@ -63,7 +72,7 @@ const slowWork = 40_000
 // Plan searches for one scheme, and returns with its plan what the reader should be
 // warned of. If ctx ends, it returns what it has tried, and ctx's error.
 func (s *Search) Plan(ctx context.Context, scheme int) (results.Plan, []string, error) {
-	q := &search{Search: s, scheme: scheme, slowness: 1, tried: map[int64]*candidate{}}
+	q := &search{Search: s, scheme: scheme, tried: map[int64]*candidate{}}
 	q.ctx, q.fail = context.WithCancelCause(ctx)
 	defer q.fail(nil)
 	size := s.Base.Size()
@@ -103,9 +112,16 @@ func (q *search) candidate(value int64) *candidate {
 			q.fail(err)
 			s = q.Base
 		}
-		q.tried[value] = &candidate{searched: &series{scenario: s.Slowed(q.slowness)}}
+		q.tried[value] = &candidate{searched: &series{scenario: q.guarded(s).At(q.speed, q.scheme)}}
 	}
 	return q.tried[value]
+}
+
+// guarded returns the scenario with the SLOs of the search, which may have one more than the workload.
+func (q *search) guarded(s *scenario.Scenario) *scenario.Scenario {
+	with := *s
+	with.SLOs = q.Base.SLOs
+	return &with
 }
 
 func (q *search) probe(value int64) bool {
@@ -139,7 +155,8 @@ func (q *search) promise(values steps, answer int) int {
 	for round := 1; answer < len(values) && round <= 16; round++ {
 		c := q.candidate(values[answer])
 		c.fresh = &series{scenario: c.searched.scenario, first: round * freshSeeds}
-		if c.holds = q.holds(c.fresh, q.tests.promise(round)); c.holds {
+		c.promise = q.tests.promise(round)
+		if c.holds = q.holds(c.fresh, c.promise); c.holds {
 			return answer
 		}
 		if answer++; answer < len(values) {
@@ -200,15 +217,15 @@ func (q *search) narrow(plan *results.Plan, values steps, from, start int) {
 	slower, faster, screened := answer, answer, answer
 	var group sync.WaitGroup
 	if doubt.Error > 1 {
-		group.Go(func() { slower = screened + q.at(doubt.Error).settle(values[screened:], 0) })
-		group.Go(func() { faster = q.at(1/doubt.Error).settle(values[:screened+1], screened) })
+		group.Go(func() { slower = screened + q.at(scenario.Slower).settle(values[screened:], 0) })
+		group.Go(func() { faster = q.at(scenario.Faster).settle(values[:screened+1], screened) })
 	}
 	answer = q.promise(values, answer)
 	if group.Wait(); answer == len(values) || q.ctx.Err() != nil {
 		return
 	}
 	plan.Value, plan.Set, plan.Finding = &values[answer], q.Range.Set(values[answer]), results.AtLimit
-	plan.Evenings = q.candidate(values[answer]).fresh.evenings()
+	plan.Evenings = q.candidate(values[answer]).bound()
 	if doubt.Faster = &values[min(faster, answer)]; doubt.Error == 1 {
 		doubt.Faster = plan.Value
 	}
@@ -225,8 +242,8 @@ func (q *search) narrow(plan *results.Plan, values steps, from, start int) {
 }
 
 // at returns a search like q on slower or faster hardware.
-func (q *search) at(slowness float64) *search {
-	return &search{Search: q.Search, ctx: q.ctx, fail: q.fail, scheme: q.scheme, slowness: slowness, slow: q.slow, tests: q.tests, tried: map[int64]*candidate{}}
+func (q *search) at(speed scenario.Speed) *search {
+	return &search{Search: q.Search, ctx: q.ctx, fail: q.fail, scheme: q.scheme, speed: speed, slow: q.slow, tests: q.tests, tried: map[int64]*candidate{}}
 }
 
 // settle returns an answer for other hardware. That is a rough figure anyway, so it

@@ -58,14 +58,18 @@ func TestAllRoundsTogetherAreWrongOneTimeInTwenty(t *testing.T) {
 	}
 }
 
-// Clopper and Pearson's bound is 95.3% for 99 of 100, and 93.8% for 98. Ten evenings
-// cannot show 95%, so all must meet the SLOs.
+// The first round has a risk of 2.5%. At a share of 95%, one miss or none has a chance of 2.4% in 110
+// evenings and 3.7% in 100. The second has 1.25%, and that chance is 1.0% in 130. Ten evenings cannot
+// show 95%, so all must meet the SLOs.
 func TestAFixedCountOfEveningsForgivesWhatTheBoundAllows(t *testing.T) {
 	for _, c := range []struct {
-		tried, met int
-		holds      bool
-	}{{10, 10, true}, {10, 9, false}, {100, 99, true}, {100, 98, false}} {
-		if settled, holds := newTests(0.95, c.tried, false).promise(1).decide(c.tried, c.met); !settled || holds != c.holds {
+		round, tried, met int
+		holds             bool
+	}{
+		{1, 10, 10, true}, {1, 10, 9, false}, {1, 100, 99, false}, {1, 110, 109, true}, {1, 110, 108, false},
+		{2, 110, 109, false}, {2, 130, 129, true},
+	} {
+		if settled, holds := newTests(0.95, c.tried, false).promise(c.round).decide(c.tried, c.met); !settled || holds != c.holds {
 			t.Errorf("%d of %d: settled %v, holds %v", c.met, c.tried, settled, holds)
 		}
 	}

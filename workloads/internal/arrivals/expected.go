@@ -167,7 +167,11 @@ func (w *Spec) Expect() (sources, outages []Expectation, evs float64) {
 		} else if o.Region != 0 {
 			parts = w.Regions
 		}
-		outages = append(outages, wave(o.To, o.Spread, 1/float64(parts)))
+		share := 1 / float64(parts)
+		if o.Kind == "disconnect" {
+			share *= o.Share
+		}
+		outages = append(outages, wave(o.To, o.Spread, share))
 	}
 	return sources, outages, countEVs(cohorts)
 }

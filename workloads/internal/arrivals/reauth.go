@@ -41,7 +41,7 @@ func (v *wave) tick(at time.Duration, s *Stream) (r request, since time.Duration
 	if v.outage == nil {
 		return r, at, true
 	}
-	if s.outages.Successor(v.outage, int32(r.aggregator)) == nil {
+	if s.outages.Successor(v.outage, r.ev, int32(r.aggregator)) == nil {
 		r.outage = uint16(1 + v.outage.Index)
 	}
 	return r, v.from, true // the EV has been starting up since then
@@ -66,32 +66,32 @@ func (v *wave) pick(evs *population) {
 	v.pool = v.pool[:rest]
 }
 
-// takes reports whether the wave is for the EVs at an aggregator. Where outages overlap
+// takes reports whether the wave is for an EV at an aggregator. Where outages overlap
 // they come back once, at the end of the last. EVs that get power again do not know of a
 // crash, so they try in any case.
-func (v *wave) takes(s *Stream, aggregator int32) bool {
+func (v *wave) takes(s *Stream, ev uint32, aggregator int32) bool {
 	switch o := v.outage; {
 	case o == nil:
 		return true
 	case o.Loses == outage.Power:
 		return o.Strikes(aggregator) && s.outages.Restores(o, aggregator)
 	default:
-		return o.Strikes(aggregator) && s.outages.Successor(o, aggregator) == nil
+		return o.Hits(ev, aggregator) && s.outages.Successor(o, ev, aggregator) == nil
 	}
 }
 
 func (v *wave) gather(s *Stream) {
 	each := func(visit func(ev uint32, aggregator int32)) {
 		for ev, ms := range s.evs.leavesMs {
-			if a := int32(s.evs.aggregators[ev]); departure(ms) > v.from && v.takes(s, a) {
+			if a := int32(s.evs.aggregators[ev]); departure(ms) > v.from && v.takes(s, uint32(ev), a) {
 				visit(uint32(ev), a)
 			}
 		}
 	}
 	n := 0
-	each(func(_ uint32, aggregator int32) {
+	each(func(ev uint32, aggregator int32) {
 		n++
-		if v.outage != nil && s.outages.Successor(v.outage, aggregator) == nil {
+		if v.outage != nil && s.outages.Successor(v.outage, ev, aggregator) == nil {
 			v.struck++
 		}
 	})

@@ -87,7 +87,7 @@ func (w *Spec) Stream(seed uint64, layout Layout) *Stream {
 		end:     w.End,
 		delay:   float64(w.StartDelay),
 		delayed: w.delayQueue(),
-		outages: outage.Plan(w.Outages, w.Aggregators, layout.Region),
+		outages: outage.Plan(w.Outages, seed, w.Aggregators, layout.Region),
 		evs:     w.population(seed),
 	}
 	// A stream is named by its kind and its place among that kind, so adding a
@@ -187,16 +187,16 @@ func (s *Stream) PluggedIn(yield func(Arrival) bool) {
 }
 
 // Struck returns how many EVs come back after an event.
-func (s *Stream) Struck(event int) int {
+func (s *Stream) Struck(event int) (evs int) {
 	for _, f := range s.feeds {
 		if v := f.wave; v != nil && v.outage != nil && v.outage.Index == event {
 			if !v.begun {
 				v.gather(s)
 			}
-			return v.struck
+			evs += v.struck
 		}
 	}
-	return 0
+	return evs
 }
 
 func (s *Stream) plugIn(at, stay time.Duration, aggregator int) request {

@@ -1,0 +1,49 @@
+package ev
+
+import "time"
+
+// useRadio counts a use of the radio now, and the pings since the last.
+func (c *connection) useRadio() {
+	if c.evs.RadioTail > 0 {
+		c.countPings(c.evs.clock.Now())
+	}
+	c.useRadioAt(c.evs.clock.Now())
+}
+
+// useRadioAt wakes the radio unless it is still in the tail of its last use. A charger
+// can keep it awake for hours like that, so there the extra time counts.
+func (c *connection) useRadioAt(t time.Duration) {
+	e := c.evs
+	switch {
+	case c.replay:
+	case t > c.radioIdle:
+		*e.count.Wakeups++
+		if c.phase == handshaking {
+			*e.count.HandshakeWakeups++
+		}
+	case e.fleet != nil:
+		*e.count.AwakeMicros += (t + e.RadioTail - c.radioIdle).Microseconds()
+	}
+	c.radioIdle = t + e.RadioTail
+}
+
+// countPings counts the radio's use by the pings that are no events, up to some time.
+func (c *connection) countPings(until time.Duration) {
+	e, every := c.evs, c.policy.Ping
+	if c.phase != held || every == 0 || c.policy.sendsPings || e.RadioTail == 0 {
+		return
+	}
+	until = min(until, e.Held.End)
+	if c.nextPing > until {
+		return
+	}
+	c.useRadioAt(c.nextPing)
+	further := (until - c.nextPing) / every
+	if every <= e.RadioTail {
+		*e.count.AwakeMicros += (further * every).Microseconds()
+	} else {
+		*e.count.Wakeups += int64(further)
+	}
+	c.radioIdle += further * every
+	c.nextPing += (further + 1) * every
+}

@@ -1,0 +1,211 @@
+package route
+
+import (
+	"slices"
+	"time"
+
+	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/internal/outage"
+	"github.com/peaksim/peaksim/internal/seeded"
+	"github.com/peaksim/peaksim/node/internal/ratelimit"
+)
+
+// Balancer describes the balancer that each region has.
+type Balancer struct {
+	Kind   string        // round-robin, least-connections, random or hash
+	Detect time.Duration // until it learns of a crash, and of its end
+	Rate   float64       // dials a second; zero: unlimited
+}
+
+// Balancers send every dial to an aggregator of the EV's region that they believe up.
+type Balancers struct {
+	Balancer
+	Throttled *int64 // counts the dials past the rate
+
+	clock    *clock.Clock
+	random   seeded.Key
+	regionOf []*region // by aggregator
+}
+
+// A region is what one balancer knows. It counts its aggregators from 0.
+type region struct {
+	first   int32
+	outages []int   // that it believes each aggregator to be in
+	up      []int32 // in order
+	next    int     // the place in up of round robin's next
+	placed  int32   // connections that the run found open
+	limit   ratelimit.Limit
+	least   *tournament // for least-connections
+}
+
+// NewBalancers returns the balancers of so many aggregators.
+func NewBalancers(b Balancer, seed uint64, aggregators int, regionOf func(int) int, s outage.Schedule, clk *clock.Clock) *Balancers {
+	all := &Balancers{Balancer: b, clock: clk, random: seeded.New(seed, "balancer")}
+	var r *region
+	for a := range aggregators {
+		if a == 0 || regionOf(a) != regionOf(a-1) {
+			r = &region{first: int32(a), limit: ratelimit.PerSecond(b.Rate)}
+		}
+		r.outages, r.up = append(r.outages, 0), append(r.up, int32(len(r.up)))
+		all.regionOf = append(all.regionOf, r)
+	}
+	for a, r := range all.regionOf {
+		if b.Kind == "least-connections" && int32(a) == r.first {
+			r.least = newTournament(len(r.up))
+		}
+	}
+	for i := range s {
+		if o := &s[i]; o.Loses == outage.Server {
+			lag := b.Detect
+			if o.Announced {
+				lag = 0
+			}
+			clk.At(o.From+lag, clock.Func(func() { all.learn(o, +1) }))
+			clk.At(o.To+lag, clock.Func(func() { all.learn(o, -1) }))
+		}
+	}
+	return all
+}
+
+// learn notes that an outage has begun, or ended.
+func (b *Balancers) learn(o *outage.Outage, change int) {
+	for _, a := range o.Aggregators {
+		r := b.regionOf[a]
+		r.outages[a-r.first] += change
+		r.believe(a-r.first, r.outages[a-r.first] == 0)
+	}
+}
+
+func (r *region) believe(a int32, up bool) {
+	at, listed := slices.BinarySearch(r.up, a)
+	switch {
+	case up == listed:
+		return
+	case up:
+		r.up = slices.Insert(r.up, at, a)
+	default:
+		r.up = slices.Delete(r.up, at, at+1)
+	}
+	if r.least != nil {
+		r.least.setUp(a, up)
+	}
+}
+
+// Pick returns the aggregator that the kind of balancer chooses.
+func (b *Balancers) Pick(d Dial) int32 {
+	r := b.regionOf[d.Home]
+	if len(r.up) == 0 {
+		return Refused
+	}
+	if !r.limit.Allows(b.clock.Now()) {
+		*b.Throttled++
+		return Refused
+	}
+	var a int32
+	switch b.Kind {
+	case "least-connections":
+		a = r.least.winner()
+		r.least.add(a, +1)
+	case "random":
+		a = r.up[uint64(b.random.With(0).With(d.ID))%uint64(len(r.up))]
+	case "hash":
+		a = r.hash(b.random.With(1).With(uint64(d.EV)))
+	default:
+		r.next %= len(r.up)
+		a = r.up[r.next]
+		r.next++
+	}
+	return r.first + a
+}
+
+// hash gives an EV the same aggregator each time. If that is down it hashes again, so an
+// outage moves only the EVs of the aggregator that it strikes.
+func (r *region) hash(key seeded.Key) int32 {
+	for try := range uint64(20) {
+		if a := uint64(key.With(try)) % uint64(len(r.outages)); r.outages[a] == 0 {
+			return int32(a)
+		}
+	}
+	return r.up[uint64(key)%uint64(len(r.up))]
+}
+
+// Place deals the connections out evenly.
+func (b *Balancers) Place(home int32) int32 {
+	r := b.regionOf[home]
+	a := r.placed % int32(len(r.outages))
+	r.placed++
+	if r.least != nil {
+		r.least.add(a, +1)
+	}
+	return r.first + a
+}
+
+// Closed takes a connection off the count.
+func (b *Balancers) Closed(aggregator int32) {
+	if r := b.regionOf[aggregator]; r.least != nil {
+		r.least.add(aggregator-r.first, -1)
+	}
+}
+
+// A tournament finds the aggregator with the fewest connections among those that are up.
+// Of equals it takes the one that was given a connection longest ago, so that they take
+// turns, as in nginx and HAProxy.
+type tournament struct {
+	// A binary tree from index 1, each node with the least of its two children. Its leaves
+	// are the aggregators.
+	tree  []entry
+	turns int64
+}
+
+type entry struct {
+	load       int64 // connections, plus downLoad if it is down
+	lastTurn   int64
+	aggregator int32
+}
+
+const downLoad = 1 << 40
+
+func newTournament(aggregators int) *tournament {
+	t := &tournament{tree: make([]entry, 2*aggregators)}
+	for a := range int32(aggregators) {
+		t.turns++
+		*t.leaf(a) = entry{lastTurn: t.turns, aggregator: a}
+	}
+	for a := range int32(aggregators) {
+		t.replay(a)
+	}
+	return t
+}
+
+func (t *tournament) leaf(a int32) *entry { return &t.tree[len(t.tree)/2+int(a)] }
+func (t *tournament) winner() int32       { return t.tree[1].aggregator }
+
+func (t *tournament) add(a int32, connections int64) {
+	e := t.leaf(a)
+	e.load += connections
+	if connections > 0 {
+		t.turns++
+		e.lastTurn = t.turns
+	}
+	t.replay(a)
+}
+
+func (t *tournament) setUp(a int32, up bool) {
+	if up {
+		t.leaf(a).load -= downLoad
+	} else {
+		t.leaf(a).load += downLoad
+	}
+	t.replay(a)
+}
+
+// replay decides the matches above an aggregator again.
+func (t *tournament) replay(a int32) {
+	for i := (len(t.tree)/2 + int(a)) / 2; i > 0; i /= 2 {
+		left, right := &t.tree[2*i], &t.tree[2*i+1]
+		if right.load < left.load || right.load == left.load && right.lastTurn < left.lastTurn {
+			left = right
+		}
+		t.tree[i] = *left
+	}
+}

@@ -1,0 +1,92 @@
+package results
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/peaksim/peaksim/internal/prose"
+)
+
+// This file says when a back end has not carried its load, whatever the SLOs.
+
+// tolerated is the share of a kind of work that may fail without a word in the headline.
+const tolerated = 0.01
+
+const atChargers = "chargers"
+
+// FindGrowingQueues sets Growing for a workload of so many seconds. Unsent counts the messages
+// that waited at connected chargers at 80%, 90% and 100% of that time.
+func (r *Run) FindGrowingQueues(durationS float64, unsent [3]int64) {
+	end := int(durationS)
+	if end > len(r.Seconds) { // the run was cut short
+		return
+	}
+	heldUp := func(limit string) bool {
+		return slices.ContainsFunc(r.Delays, func(d Delay) bool { return d.Limit == limit && d.LongestS >= 1 })
+	}
+	if growing(end, func(n int) (float64, int) { return r.Seconds[n].CPUPeak, int(r.Seconds[n].QueueMax) }) && heldUp("cpu") {
+		r.Growing = append(r.Growing, "cpu")
+	}
+	for _, s := range r.Services {
+		if growing(end, func(n int) (float64, int) { return s.Seconds[n].Utilisation, s.Seconds[n].QueueMax }) && heldUp(s.Name) {
+			r.Growing = append(r.Growing, s.Name)
+		}
+	}
+	// Two counts of a steady backlog differ by about √(2n).
+	if rise := float64(unsent[2] - unsent[0]); unsent[0] < unsent[1] && unsent[1] < unsent[2] && rise > 5*math.Sqrt(float64(unsent[2])) {
+		r.Growing = append(r.Growing, atChargers)
+	}
+}
+
+// growing looks at the stretch of saturation with which a run ends. A queue is growing if it was
+// longer all through the last third of that than ever in the first, and has not begun to drain.
+func growing(end int, second func(n int) (use float64, queue int)) bool {
+	var queues []int // backwards from the end
+	for n := end - 1; n >= 0; n-- {
+		use, queue := second(n)
+		if use < saturation {
+			break
+		}
+		queues = append(queues, queue)
+	}
+	third := len(queues) / 3
+	if len(queues) < max(3, min(10, end/2)) {
+		return false
+	}
+	first, last := queues[len(queues)-third:], queues[:third]
+	return slices.Min(last) > slices.Max(first) && 10*queues[0] >= 9*slices.Max(queues)
+}
+
+// Uncarried says why no plan may count the run as carried, whatever SLOs it met: a queue was
+// still growing at its end, or a rollout outlasts it. It is empty if neither is so.
+func (r *Run) Uncarried() string {
+	if slices.ContainsFunc(r.Recovery, func(o Recovery) bool { return o.Kind == "rollout" && o.OutlastsRun }) {
+		return "the rollout outlasts the run, so lengthen duration"
+	}
+	return r.growthPhrase()
+}
+
+func (r *Run) growthPhrase() string {
+	if len(r.Growing) == 0 {
+		return ""
+	}
+	queues := map[string]string{"cpu": "the queue for the CPU", atChargers: "the backlog of messages at the chargers"}
+	return cmp.Or(queues[r.Growing[0]], "the queue for "+r.Growing[0]) + " was still growing when the run ended"
+}
+
+// overload names the signs that the back end could not keep up.
+func (r *Run) overload() (signs []string) {
+	if m, share := worstMessage(r, "", failedShare); share > tolerated {
+		sign := fmt.Sprintf("%s of %s messages failed", prose.Percent(share), m.Name)
+		if m.Lost > 0 {
+			sign += fmt.Sprintf(" and %s were lost", prose.Percent(lostShare(m)))
+		}
+		signs = append(signs, sign)
+	}
+	if growth := r.growthPhrase(); growth != "" {
+		signs = append(signs, growth)
+	}
+	return signs
+}
