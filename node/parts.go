@@ -72,7 +72,7 @@ func (c *Client) refusalCost() (cost time.Duration) {
 		if p.Retries == 0 {
 			cost = max(cost, p.Timeout)
 		}
-		cost = max(cost, p.Backoff.Base+p.Backoff.Range, time.Second)
+		cost = max(cost, p.Backoff.Base+p.Backoff.Range/2, time.Second)
 	}
 	return cost
 }

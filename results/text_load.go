@@ -105,7 +105,10 @@ func saturationSentence(r *Run, s Setting) string {
 	if end-first > r.CPU.SaturatedS+1 {
 		when = fmt.Sprintf("in all, between %s and %s", s.moment(first), s.moment(end))
 	}
-	return fmt.Sprintf("%s for %s s %s, with up to %s waiting.", who, prose.Count(r.CPU.SaturatedS), when, prose.Plural(r.Queue.Max, "job"))
+	if r.Queue.Max > 0 {
+		when += fmt.Sprintf(", with up to %s waiting", prose.Plural(r.Queue.Max, "job"))
+	}
+	return fmt.Sprintf("%s for %s s %s.", who, prose.Count(r.CPU.SaturatedS), when)
 }
 
 // imbalanceSentence sets the busiest aggregator beside the mean, where it is a fifth above that.

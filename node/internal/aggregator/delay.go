@@ -73,6 +73,14 @@ func (c *Cluster) charge(message uint8, b blame) {
 	}
 }
 
+// recharge moves a handshake's delay to another limit.
+func (c *Cluster) recharge(b blame, to Limit) {
+	if b.delay > 0 {
+		c.Delays[0][b.limit].Micros -= b.delay.Microseconds()
+		c.charge(0, blame{b.delay, to})
+	}
+}
+
 // longestQueue returns what to blame when a limit turns work away because many jobs wait: that
 // for which most of them wait, if it has been full for a second. A briefer queue would soon have
 // cleared, so the limit itself is then to blame.

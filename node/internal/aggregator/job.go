@@ -170,6 +170,7 @@ func (j *job) finish() {
 		s.awaitNext()
 	case c.Holds && !s.Replay:
 		s.hold(false)
+		s.setUp = j.blame
 		j.reportWait()
 		to.Reply(reply)
 	default:

@@ -36,6 +36,7 @@ type Session struct {
 	end        End
 	aggregator *Aggregator
 	lastHeard  time.Duration // the latest message or reply on a held connection
+	setUp      blame         // the handshake's delay, on a held connection
 	jobs       uint32        // so far
 	active     uint32        // jobs under way
 	boot       uint32
@@ -102,6 +103,10 @@ func (s *Session) putOff(to Replier) bool {
 		s.jobs++
 		wait := c.Admission.Interval + time.Duration(c.costs.With(s.ID).With(uint64(s.jobs)).Uniform()*float64(c.Admission.Spread))
 		c.charge(c.Boot, blame{wait, cause})
+		if cause == AdmissionRate { // a quicker handshake would only have been put off sooner
+			c.recharge(s.setUp, cause)
+			s.setUp = blame{}
+		}
 		to.Reply(wire.Signal{Kind: wire.Later, Time: wait})
 	}
 	return putOff

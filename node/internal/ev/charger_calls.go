@@ -106,6 +106,10 @@ func (c *charger) answered(s wire.Signal) {
 }
 
 func (c *charger) unanswered() {
+	if c.state == cutOff { // nothing has acknowledged the call, so TCP gives up too
+		c.fail(timedOut)
+		return
+	}
 	c.slot = free
 	c.callFailed(timedOut)
 	c.sendNext()

@@ -125,9 +125,9 @@ func finish(parts []*trial) (*results.Run, error) {
 	if t.cutShort {
 		span = min(span, passed)
 	}
-	t.ledger = t.nodes.Finish(span)
+	t.ledger = t.settle(span)
 	for _, p := range parts[1:] {
-		t.absorb(p, p.nodes.Finish(span))
+		t.absorb(p, p.settle(span))
 	}
 	for _, o := range t.scenario.Recoveries() {
 		if t.config.Held == nil && (!t.cutShort || o.EndS <= passed.Seconds()) {
@@ -146,6 +146,13 @@ func finish(parts []*trial) (*results.Run, error) {
 		run.FindGrowingQueues(t.duration().Seconds(), t.ledger.Unsent)
 	}
 	return &run, t.audit(&run)
+}
+
+// settle returns the nodes' ledger. Only now do they count the pings since each charger's last message.
+func (t *trial) settle(span time.Duration) node.Ledger {
+	l := t.nodes.Finish(span)
+	t.totals.Wakeups, t.totals.AwakeMicros = t.nodes.Totals.Wakeups, t.nodes.Totals.AwakeMicros
+	return l
 }
 
 // absorb adds another part of the same run, with its ledger.
