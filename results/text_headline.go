@@ -57,6 +57,8 @@ func headline(s *Summary) (string, page.Tone) {
 		return "The back end was overloaded" + soFar + ", though no SLO caught it: " + overload + ".", page.Bad
 	case overload != "":
 		return "The back end was overloaded" + soFar + ": " + overload + ".", page.Bad
+	case missed != "" && harm != "":
+		return "An SLO was missed with " + missed + soFar + ". " + strings.ToUpper(harm[:1]) + harm[1:] + ".", page.Bad
 	case missed != "":
 		return "An SLO was missed with " + missed + soFar + ".", page.Bad
 	case judged && harm != "":

@@ -27,10 +27,12 @@ func bottleneckSentence(r *Run, s Setting) string {
 		return fmt.Sprintf("The bottleneck is the balancer's rate limit, which refused %s.", prose.Plural(c.Throttled, "dial"))
 	case r.Bottleneck == "cpu" && r.CPU.SaturatedS > 0:
 		return "The bottleneck is the CPU. " + saturationSentence(r, s)
+	case r.Bottleneck == "cpu" && (r.Queue.Max == 0 || r.Attempts.Rejected > 0) && len(r.Delays) > 0:
+		return "The bottleneck is the CPU: work that found it busy was turned away. " + saturationSentence(r, s)
 	case r.Bottleneck == "cpu" && len(r.Delays) > 0:
 		return fmt.Sprintf("The bottleneck is the CPU, %s. %s", holdupPhrase(r), saturationSentence(r, s))
-	case r.Bottleneck == noBottleneck && figureOf("messages.failed").read(r) > tolerated:
-		return "There is no bottleneck: even with no queue, replies take longer than the clients wait. " + saturationSentence(r, s)
+	case r.Bottleneck == noBottleneck && max(figureOf("messages.failed").read(r), figureOf("failed").read(r)) > tolerated:
+		return "There is no bottleneck: nothing waited to speak of, so more capacity would not stop the failures. " + saturationSentence(r, s)
 	case r.Bottleneck == noBottleneck && r.CPU.Peak > 0:
 		return "There is no bottleneck: nothing waited to speak of. " + saturationSentence(r, s)
 	}
@@ -58,13 +60,16 @@ func poolSentence(r *Run, v *Service) string {
 	case len(r.Delays) == 0: // it is only what was busiest
 		return fmt.Sprintf("Nothing saturated. The pool of %s came nearest to being the bottleneck, at %s in its busiest second.",
 			v.Name, prose.Percent(v.Peak))
-	case v.QueueMax == 0:
+	case v.Failed > 0:
 		return fmt.Sprintf("The bottleneck is the pool of %s, which turned away %s.", v.Name, prose.Plural(v.Failed, "call"))
 	}
 	return fmt.Sprintf("The bottleneck is the pool of %s, %s. Its busiest second used %s of it.", v.Name, holdupPhrase(r), prose.Percent(v.Peak))
 }
 
 func saturationSentence(r *Run, s Setting) string {
+	if r.CPU.Peak == 0 && r.Succeeded == 0 && r.Failed > 0 {
+		return "The aggregators stayed idle: no attempt reached them in time."
+	}
 	if r.CPU.Peak == 0 {
 		return "The aggregators stayed idle."
 	}

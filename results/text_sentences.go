@@ -90,6 +90,8 @@ func recoverySentences(r *Run, s Setting) (sentences []string) {
 			after += fmt.Sprintf("99%% of %s were back in %s; %s", prose.Plural(o.Struck, who), recoveryText(o.P99S), missing)
 		case o.Left > 0:
 			after += fmt.Sprintf("an estimated 99%% of %s were back in %s; %s", prose.Plural(o.Struck, who), recoveryText(o.P99S), missing)
+		case o.Struck == 1:
+			after += fmt.Sprintf("the one %s that it struck was back in %s.", who, recoveryText(o.AllS))
 		case *o.AllS == 0:
 			after += fmt.Sprintf("all of the %s that it struck were already back.", prose.Plural(o.Struck, who))
 		default:
