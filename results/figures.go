@@ -96,6 +96,11 @@ var figures = []figure{
 	messageFigure("", "failed"),
 	messageFigure("", "p99"),
 
+	{
+		column: "cost", heading: "cost", unit: inMoney, since: withOffline, samples: prices,
+		read: func(r *Run) float64 { return orInfinite(r.Cost) },
+	},
+
 	{heading: "CPU each", unit: inMillis, ofServer: true, read: func(r *Run) float64 { return r.Handshake.AggregatorMs }},
 	{
 		heading: "aggregator energy*", unit: inJoules, ofServer: true, samples: handshakes,
@@ -126,6 +131,12 @@ var (
 		}
 		return n
 	}, "no outage struck anybody"}
+	prices = &samples{func(r *Run) int64 {
+		if r.Cost == nil {
+			return 0
+		}
+		return 1
+	}, "the workload has no prices"}
 	chargers = &samples{func(r *Run) int64 { return cmp.Or(r.Offline, &Offline{}).Chargers }, "no charger holds a connection"}
 )
 

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -47,7 +48,7 @@ func checkPlans(p *Plans) error {
 		return errors.New("it has no plans")
 	}
 	for _, plan := range p.Plans {
-		if !consistent(&plan, len(p.slos())) {
+		if !p.setUpsConsistent(&plan) || !p.several() && !consistent(&plan, len(p.slos())) {
 			return fmt.Errorf("the finding for %s does not agree with the values tried", plan.Scheme)
 		}
 		if plan.Run != nil {
@@ -57,6 +58,17 @@ func checkPlans(p *Plans) error {
 		}
 	}
 	return checkSetting(p.Setting)
+}
+
+func (p *Plans) setUpsConsistent(plan *Plan) bool {
+	slower := cmp.Or(plan.IfHardwareDiffers.SlowerSetUp, &SetUp{Cost: plan.Cost})
+	switch {
+	case len(plan.Deciders) > len(p.Keys), (plan.Safest == nil) != (plan.Shortfall == nil), plan.Finding == Hopeless && plan.Floor == nil:
+		return false
+	case p.several() && plan.answered() && (plan.Cost == nil || slower.Cost == nil):
+		return false
+	}
+	return !p.several() && plan.Cost == nil || !slices.ContainsFunc(plan.SetUps, func(s SetUp) bool { return s.Cost == nil })
 }
 
 func consistent(p *Plan, slos int) bool {

@@ -12,8 +12,12 @@ type Plans struct {
 	Seed     uint64          `json:"seed"`
 	Engine   string          `json:"engine"`
 	Partial  bool            `json:"partial"`
-	Vary     string          `json:"vary"` // the workload key
+	Vary     string          `json:"vary"` // the workload key, or several with commas between
 	Unit     string          `json:"unit"` // of its values, such as core, EV, s or ms; empty for a plain count
+	// Keys lists all that are varied. It is empty in plans of releases that varied only one.
+	Keys []Key `json:"keys,omitempty"`
+	// Others are the further workloads in which an answer holds.
+	Others []OtherWorkload `json:"other_workloads,omitempty"`
 	// EveningsAsked is the share of evenings on which an answer was to hold. It is
 	// zero in plans of releases that judged a mean instead.
 	EveningsAsked float64 `json:"evenings_asked"`
@@ -43,11 +47,15 @@ type Plan struct {
 	Scheme       string  `json:"scheme"`
 	Kind         string  `json:"kind"`
 	SecurityBits int     `json:"security_bits"`
-	Value        *int64  `json:"value"`         // null if none was found
+	Value        *int64  `json:"value"`         // null if none was found, and with several keys
 	Set          string  `json:"set,omitempty"` // the answer as --set takes it
 	Finding      Finding `json:"finding"`
 	LessIsSafer  bool    `json:"less_is_safer"`
-	// Evenings is how the answer fared on seeds that the search did not use.
+	// Values is the answer for each key as it was typed, and Sets the same as --set takes it.
+	Values map[string]int64 `json:"values"`
+	Sets   []string         `json:"sets,omitempty"`
+	Cost   *float64         `json:"cost,omitempty"`
+	// Evenings is how the answer fared on seeds that the search did not use, in its worst workload.
 	Evenings          Evenings      `json:"evenings"`
 	IfHardwareDiffers HardwareRange `json:"if_hardware_differs"`
 	// Remedies are, if there is no answer, the other keys that would give one if
@@ -64,6 +72,21 @@ type Plan struct {
 	Floor        *Floor       `json:"floor,omitempty"` // why it is hopeless
 	Confirmation Confirmation `json:"confirmation"`
 	Points       []Point      `json:"points"` // every value tried, ascending
+
+	Workloads []Carried `json:"workloads,omitempty"` // how the answer fared in each
+	Deciders  []Decider `json:"deciders,omitempty"`  // one for each key
+	// Alternatives are the next cheapest set-ups of other shapes. They were not tested on fresh seeds.
+	Alternatives []SetUp `json:"alternatives,omitempty"`
+	// SetUps are all that were tried, if there are prices, and Deciding is the SLO whose figure they give.
+	SetUps     []SetUp     `json:"set_ups,omitempty"`
+	Deciding   *Assessment `json:"deciding,omitempty"`
+	Exhaustive bool        `json:"exhaustive,omitempty"` // every cheaper set-up in range was tried
+	// Without an answer, Safest is the least demanding set-up that was tried, and Shortfall how it fails.
+	Safest    *SetUp     `json:"safest,omitempty"`
+	Shortfall *Shortfall `json:"shortfall,omitempty"`
+	// BestSoFar is, after an interruption, the best that had passed the search's own evenings.
+	BestSoFar *SetUp `json:"best_so_far,omitempty"`
+
 	// Run is the first replication at Value or, without one, at the least
 	// demanding value tried.
 	Run *Run `json:"run"`
@@ -86,6 +109,8 @@ type HardwareRange struct {
 	Faster *int64  `json:"faster"`
 	Error  float64 `json:"error"` // a factor; 1 if none is stated
 	Basis  string  `json:"basis"`
+	// SlowerSetUp stands in for the first two where several keys are varied.
+	SlowerSetUp *SetUp `json:"slower_set_up,omitempty"`
 }
 
 // A Point is how one value fared over its replications.
@@ -125,7 +150,7 @@ type Confirmation struct {
 // Missed reports whether some scheme has no plan.
 func (p *Plans) Missed() bool {
 	for _, plan := range p.Plans {
-		if plan.Value == nil {
+		if !plan.answered() {
 			return true
 		}
 	}
@@ -152,15 +177,18 @@ const (
 
 // An Assessment is how replications stand towards one SLO.
 type Assessment struct {
-	SLO   string  `json:"slo"`
-	Unit  string  `json:"unit"`
-	Limit float64 `json:"limit"`
+	Workload string  `json:"workload,omitempty"` // in a plan for several
+	SLO      string  `json:"slo"`
+	Unit     string  `json:"unit"`
+	Limit    float64 `json:"limit"`
 	// Value is null if, in any replication, the latency fell among the failures.
 	Value    *Estimate `json:"value"`
 	MetIn    int       `json:"met_in"` // replications
 	Standing Standing  `json:"standing"`
 	Reason   string    `json:"reason,omitempty"` // why some replication had no value
 }
+
+func (p *Plan) answered() bool { return p.Value != nil || p.Values != nil }
 
 // runs returns the plans' runs as a summary, for their time series.
 func (p *Plans) runs() *Summary {

@@ -16,13 +16,16 @@ func plansPage(p *Plans) *page.Page {
 		report.Partial = "The search was interrupted."
 	}
 	report.Headline, report.Tone = planHeadline(p)
+	if p.several() {
+		report.Headline, report.Tone = setUpHeadline(p)
+	}
 	var drawn []page.Scheme
 	for i := range p.Plans {
 		plan := &p.Plans[i]
 		scheme := addScheme(report, plan.Scheme, plan.Kind, plan.SecurityBits)
-		scheme.Answer, scheme.Sentence = "no answer", planSentence(p, plan)
-		if plan.Value != nil {
-			scheme.Answer, scheme.Badges = shortAnswer(p, *plan.Value), []page.Badge{confirmationBadge(plan.Confirmation)}
+		scheme.Answer, scheme.Sentence = answerOf(p, plan)
+		if plan.answered() {
+			scheme.Badges = []page.Badge{confirmationBadge(plan.Confirmation)}
 			if e := plan.Evenings; e.Tried > 0 {
 				badge := page.Badge{Text: "Holds on at least " + lowerBound(e.AtLeast) + " of evenings"}
 				if e.AtLeast >= p.EveningsAsked {
@@ -36,6 +39,7 @@ func plansPage(p *Plans) *page.Page {
 		}
 	}
 	report.Opening = answersSection(p, report.Schemes)
+	addSections(report, append([]page.Section{costSection(p)}, setUpSections(p)...)...)
 	if slos := p.slos(); len(slos) > 0 {
 		x, xLabel := keyAxis(p)
 		addSections(report, capacitySection(p, report.Schemes, x, xLabel), eveningsSection(p, report.Schemes, x, xLabel))
@@ -50,6 +54,19 @@ func plansPage(p *Plans) *page.Page {
 	report.Estimates = append(cpuBasis(p.Engine, evenings.Runs), report.Estimates...)
 	report.Estimates = append(report.Estimates, "The 95% intervals cover chance in the arrivals and the links. They do not cover errors in the assumptions.")
 	return report
+}
+
+// answerOf returns one scheme's answer in a few words, and in full.
+func answerOf(p *Plans, plan *Plan) (short, full string) {
+	switch {
+	case p.several() && plan.answered():
+		return "cost " + moneyText(*plan.Cost), paragraph(append([]string{setUpSentence(p, plan), p.addedSentence()}, caveats(p, plan)...))
+	case p.several():
+		return "no answer", setUpSentence(p, plan)
+	case plan.Value == nil:
+		return "no answer", planSentence(p, plan)
+	}
+	return shortAnswer(p, *plan.Value), paragraph([]string{planSentence(p, plan), p.addedSentence()})
 }
 
 const startDelay = "client.start_delay"
@@ -72,7 +89,8 @@ func planHeadline(p *Plans) (string, page.Tone) {
 	var values []int64
 	tone := page.Good
 	for _, a := range p.slos() {
-		slos = append(slos, a.SLO)
+		a.Value = nil
+		slos = append(slos, sloPhrase(a))
 	}
 	for _, plan := range p.Plans {
 		if plan.Value != nil {
@@ -120,9 +138,12 @@ func confirmationBadge(c Confirmation) page.Badge {
 // shownSentence says which runs the charts after the capacity curve show.
 func shownSentence(p *Plans) string {
 	text := "From here on, each scheme is shown in one replication at its own answer."
+	if len(p.Others) > 0 {
+		text += " The workload is " + p.Setting.Name + "."
+	}
 	for _, plan := range p.Plans {
 		switch {
-		case plan.Run == nil || plan.Value != nil:
+		case plan.Run == nil || plan.answered():
 		case plan.Finding == OutOfRange:
 			text += fmt.Sprintf(" %s has none, and is shown at the least demanding value tried.", plan.Scheme)
 		default:

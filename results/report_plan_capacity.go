@@ -37,6 +37,9 @@ func estimatePoint(e Estimate, x float64) chart.Point {
 func sloPanel(a Assessment) chart.Panel {
 	_, unit := sloMeasure(a)
 	figure, _, _ := strings.Cut(strings.ReplaceAll(a.SLO, "≤", "<"), "<")
+	if a.Workload != "" {
+		figure = strings.TrimSpace(figure) + " in " + a.Workload
+	}
 	return chart.Panel{
 		Title: strings.TrimSpace(figure), Unit: unit, Limit: &chart.Limit{Value: a.Limit, Label: "SLO: " + a.SLO},
 		Beyond: "unbounded: " + noValue(a.SLO),
@@ -134,7 +137,7 @@ func capacitySection(p *Plans, schemes []page.Scheme, x chart.Axis, xLabel strin
 func pointsTable(p *Plans, slos []Assessment) page.Table {
 	header := []string{"scheme", "standing", p.Vary, "evenings"}
 	for _, a := range slos {
-		header = append(header, a.SLO)
+		header = append(header, strings.TrimSpace(a.SLO+"\n"+a.Workload))
 	}
 	rows := [][]string{append(header, "CPU peak", "agg. active", "agg. idle")}
 	for _, plan := range p.Plans {

@@ -14,6 +14,9 @@ func runPage(s *Summary) *page.Page {
 	s = withPredictionsNamed(s)
 	p := newPage("run", s.Setting, s.Host, s.Workload)
 	p.Facts = facts(period(s.Setting), prose.Plural(len(s.Runs[0].Aggregators), "aggregator"), s.Engine+" engine", fmt.Sprint("seed ", s.Seed))
+	if cost := s.Runs[0].Cost; cost != nil {
+		p.Facts = facts(p.Facts, "cost "+moneyText(*cost))
+	}
 	if s.Partial {
 		p.Partial = "The run was interrupted, and each scheme's figures cover only what it had done."
 	}

@@ -70,13 +70,14 @@ type Cell struct {
 	Groups      []Group      `json:"groups,omitempty"`
 	Offline     *Offline     `json:"offline,omitempty"`
 	Messages    []Message    `json:"messages,omitempty"`
+	Cost        *float64     `json:"cost,omitempty"`
 }
 
 func newCell(fingerprint string, n int, r *Run) *Cell {
 	return &Cell{
 		Fingerprint: fingerprint, Number: n, Kind: r.Kind, SecurityBits: r.SecurityBits,
 		Outcome: r.Outcome, Bytes: r.Bytes, SLO: r.SLO, WorstMinute: r.WorstMinute, Recovery: r.Recovery,
-		Groups: r.Groups, Offline: r.Offline, Messages: r.Messages,
+		Groups: r.Groups, Offline: r.Offline, Messages: r.Messages, Cost: r.Cost,
 	}
 }
 
@@ -84,7 +85,7 @@ func newCell(fingerprint string, n int, r *Run) *Cell {
 func (c *Cell) run() *Run {
 	return &Run{
 		Outcome: c.Outcome, Bytes: c.Bytes, WorstMinute: c.WorstMinute, Recovery: c.Recovery,
-		Groups: c.Groups, Offline: c.Offline, Messages: c.Messages,
+		Groups: c.Groups, Offline: c.Offline, Messages: c.Messages, Cost: c.Cost,
 	}
 }
 

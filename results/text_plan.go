@@ -15,9 +15,13 @@ import (
 
 // Text returns the plans for a terminal: a table, then a paragraph a scheme.
 func (p *Plans) Text() string {
-	heading := fmt.Sprintf("%s: planning %s on the %s engine, from seed %d", p.Setting.Name, p.Vary, p.Engine, p.Seed)
+	heading := fmt.Sprintf("%s: planning %s on the %s engine, from seed %d", prose.List(p.names()), p.Vary, p.Engine, p.Seed)
 	if p.Partial {
 		heading += ". PARTIAL: the search was interrupted"
+	}
+	text := termtext.Wrap(heading)
+	if p.several() {
+		return text + p.setUpsText() + "\n" + termtext.Wrap(paragraph([]string{p.addedSentence(), "An evening is one run with a seed of its own."}))
 	}
 	rows := [][]string{{"scheme", "security", p.Vary, "fails at", "evenings met", "if hardware differs", "engines"}}
 	for _, plan := range p.Plans {
@@ -33,7 +37,7 @@ func (p *Plans) Text() string {
 		}
 		rows = append(rows, row)
 	}
-	text := termtext.Wrap(heading) + "\n" + termtext.Fitted(2, rows, "security", "engines", "fails at", "evenings met")
+	text += "\n" + termtext.Fitted(2, rows, "security", "engines", "fails at", "evenings met")
 	for i := range p.Plans {
 		plan := &p.Plans[i]
 		text += "\n" + termtext.Wrap(schemeLabel(plan.Scheme, plan.Kind)+": "+planSentence(p, plan))
@@ -51,11 +55,16 @@ func (p *Plans) addedSentence() string {
 	return "No SLO covered all the messages, so the plan added " + p.AddedSLO + "."
 }
 
-// valueText writes a value of the varied key where a heading has named it.
-func valueText(p *Plans, value int64) string {
-	switch p.Unit {
+// valueText writes a value of the one varied key where a heading has named it.
+func valueText(p *Plans, value int64) string { return Key{p.Vary, p.Unit}.text(value) }
+
+// valuePhrase writes it within a sentence.
+func valuePhrase(p *Plans, value int64) string { return Key{p.Vary, p.Unit}.phrase(value) }
+
+func (k Key) text(value int64) string {
+	switch k.Unit {
 	case "s", "ms", "µs", "kbit/s":
-		return prose.Count(value) + " " + p.Unit
+		return prose.Count(value) + " " + k.Unit
 	case "%":
 		return prose.Count(value) + "%"
 	case "thousandth":
@@ -64,19 +73,18 @@ func valueText(p *Plans, value int64) string {
 	return prose.Count(value)
 }
 
-// valuePhrase writes a value of the varied key within a sentence.
-func valuePhrase(p *Plans, value int64) string {
+func (k Key) phrase(value int64) string {
 	switch {
-	case p.Vary == "client.start_delay" && value == 0:
+	case k.Key == startDelay && value == 0:
 		return "no random start delay"
-	case p.Vary == "client.start_delay":
-		return "a random start delay of up to " + valueText(p, value)
-	case p.Unit == "core":
+	case k.Key == startDelay:
+		return "a random start delay of up to " + k.text(value)
+	case k.Unit == "core":
 		return prose.Plural(value, "core") + " in each aggregator"
-	case p.Unit == "aggregator" || p.Unit == "EV":
-		return prose.Plural(value, p.Unit)
+	case k.Unit == "aggregator" || k.Unit == "EV":
+		return prose.Plural(value, k.Unit)
 	}
-	return p.Vary + " at " + valueText(p, value)
+	return k.Key + " at " + k.text(value)
 }
 
 // hardwareRange writes the answers for faster and slower hardware, if they were sought.
@@ -96,7 +104,7 @@ func hardwareRange(p *Plans, plan *Plan) string {
 // planSentence gives one scheme's answer, how far it can be trusted, and what fails.
 func planSentence(p *Plans, plan *Plan) string {
 	if plan.Finding == Interrupted {
-		return fmt.Sprintf("Interrupted after trying %s.", prose.Plural(len(plan.Points), "value"))
+		return interruptedSentence(p, plan, prose.Plural(len(plan.Points), "value"))
 	}
 	if plan.Value == nil {
 		return noAnswer(p, plan)
@@ -106,8 +114,14 @@ func planSentence(p *Plans, plan *Plan) string {
 	for _, a := range at.SLO {
 		met = append(met, sloPhrase(a))
 	}
-	parts := []string{fmt.Sprintf("With %s it meets %s%s", valuePhrase(p, at.Value), prose.List(met), promise(p, plan.Evenings, at)), hardwareSentence(p, plan)}
-	if plan.NearestFailing != nil {
+	answer := valuePhrase(p, at.Value)
+	if plan.Cost != nil {
+		answer += costPhrase(plan.Cost) + ","
+	}
+	parts := []string{fmt.Sprintf("With %s it meets %s%s", answer, prose.List(met), promise(p, plan.Evenings, at)), hardwareSentence(p, plan)}
+	if len(p.Others) > 0 && plan.NearestFailing != nil {
+		parts = append(parts, deciderSentences(p, plan)...)
+	} else if plan.NearestFailing != nil {
 		parts = append(parts, fmt.Sprintf("With %s it %s.", valuePhrase(p, *plan.NearestFailing), shortfall(plan.point(*plan.NearestFailing))))
 	} else if plan.FailsAgain == nil {
 		parts = append(parts, "Nothing in the range searched fails.")
@@ -137,8 +151,12 @@ func promise(p *Plans, e Evenings, at Point) string {
 		share = math.Floor(1000*e.AtLeast) / 1000
 		caveat = fmt.Sprintf(" So few replications cannot show %.4g%%.", 100*p.EveningsAsked)
 	}
-	return fmt.Sprintf(" on at least %.4g%% of evenings, at 95%% confidence: it did on %s of %s, with seeds that the search did not use.%s",
-		100*share, prose.Count(e.Met), prose.Count(e.Tried), caveat)
+	count := eveningsText(e)
+	if len(p.Others) > 0 {
+		count += " in the worst workload"
+	}
+	return fmt.Sprintf(" on at least %.4g%% of evenings, at 95%% confidence: it did on %s, with seeds that the search did not use.%s",
+		100*share, count, caveat)
 }
 
 func hardwareSentence(p *Plans, plan *Plan) string {
@@ -164,10 +182,14 @@ func hardwareSentence(p *Plans, plan *Plan) string {
 
 func noAnswer(p *Plans, plan *Plan) string {
 	if f := plan.Floor; plan.Finding == Hopeless {
+		where := ""
+		if len(p.Others) > 0 && plan.Shortfall != nil {
+			where = " in " + plan.Shortfall.Workload
+		}
 		if why, found := strings.CutPrefix(f.Missed.Reason, nothingToJudge); found {
-			return fmt.Sprintf("No value can meet %s, which has nothing to judge: %s. Change the SLO or the workload.", f.Missed.SLO, why)
+			return fmt.Sprintf("No value can meet %s%s, which has nothing to judge: %s. Change the SLO or the workload.", f.Missed.SLO, where, why)
 		} else if why == outlasting {
-			return fmt.Sprintf("No value can meet %s: %s.", f.Missed.SLO, why)
+			return fmt.Sprintf("No value can meet %s%s: %s.", f.Missed.SLO, where, why)
 		}
 		often := ""
 		if e := f.Evenings; e.Tried > 0 {
@@ -175,18 +197,27 @@ func noAnswer(p *Plans, plan *Plan) string {
 		}
 		return fmt.Sprintf("Nothing would help: even if no job ever waits, it misses %s%s. "+
 			"On average the link takes %s, the EV's own CPU %s and one core of the aggregator %s. Change those, the scheme, the clients or the SLO.",
-			sloPhrase(f.Missed), often, prose.Millis(f.LinkMs), prose.Millis(f.EVMs), prose.Millis(f.AggregatorMs))
-	}
-	safest := plan.Points[len(plan.Points)-1]
-	if plan.LessIsSafer || p.Unit == "EV" {
-		safest = plan.Points[0]
+			sloPhrase(f.Missed)+where, often, prose.Millis(f.LinkMs), prose.Millis(f.EVMs), prose.Millis(f.AggregatorMs))
 	}
 	parts := []string{"No value in the range searched meets the SLOs."}
 	if p.EveningsAsked > 0 {
 		parts[0] = fmt.Sprintf("No value in the range searched was shown to meet the SLOs on %.4g%% of evenings.", 100*p.EveningsAsked)
 	}
-	if safest.Standing != Meets {
-		parts = append(parts, fmt.Sprintf("Even with %s it %s.", valuePhrase(p, safest.Value), shortfall(safest)))
+	clearly := false // it misses even at the safest
+	if p.several() || len(p.Others) > 0 {
+		parts[0] = strings.Replace(parts[0], "No value", "No set-up", 1)
+		if s := plan.Shortfall; s != nil {
+			parts = append(parts, fmt.Sprintf("Even with %s, %s.", p.phrase(plan.Safest.Values), s.phrase()))
+			clearly = s.Evenings.Met == 0 || s.Evenings.AtMost() < p.EveningsAsked
+		}
+	} else {
+		safest := plan.Points[len(plan.Points)-1]
+		if plan.LessIsSafer || p.Unit == "EV" {
+			safest = plan.Points[0]
+		}
+		if clearly = safest.Standing == Misses; safest.Standing != Meets {
+			parts = append(parts, fmt.Sprintf("Even with %s it %s.", valuePhrase(p, safest.Value), shortfall(safest)))
+		}
 	}
 	var remedies []string
 	for _, key := range plan.Remedies {
@@ -200,7 +231,7 @@ func noAnswer(p *Plans, plan *Plan) string {
 		parts = append(parts, fmt.Sprintf("It would take all of these: %s.", prose.List(remedies)))
 	case len(remedies) > 0:
 		parts = append(parts, fmt.Sprintf("What would help is %s; plan with --vary %s.", strings.Join(remedies, ", or "), strings.Replace(plan.Remedies[0], "admission", "admission.rate", 1)))
-	case safest.Standing != Misses:
+	case !clearly:
 		parts = append(parts, "A lower --evenings may give an answer.")
 	}
 	return paragraph(append(parts, p.RangeNote))
@@ -247,6 +278,9 @@ func shortfall(q Point) string {
 
 // sloPhrase writes the SLO with its figure, if it has one.
 func sloPhrase(a Assessment) string {
+	if a.Workload != "" {
+		a.SLO += " in " + a.Workload
+	}
 	if a.Value == nil {
 		return a.SLO
 	}
@@ -277,6 +311,9 @@ func confirmationSentence(c Confirmation) string {
 		return "NOT confirmed: one run on the libp2p engine gave this. " + verdictSentence(c.SLO[missed])
 	case c.Ran:
 		return "NOT confirmed, as the engines differ: " + c.Reason + "."
+	}
+	if c.Reason == "that was not asked for" {
+		return ""
 	}
 	return "Not compared with the libp2p engine: " + c.Reason + "."
 }

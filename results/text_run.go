@@ -155,6 +155,9 @@ func ifAny(n int64, text string) string {
 func runHeading(s *Summary) string {
 	h := fmt.Sprintf("%s: %s to %s, %s, %s engine, seed %d", s.Setting.Name, s.Setting.clock(0), s.Setting.moment(int(s.Setting.DurationS)),
 		prose.Plural(len(s.Runs[0].Aggregators), "aggregator"), s.Engine, s.Seed)
+	if cost := s.Runs[0].Cost; cost != nil {
+		h += ", cost " + moneyText(*cost)
+	}
 	if s.Partial {
 		h += ". PARTIAL: the run was interrupted, and each scheme's figures cover only what it had done"
 	}

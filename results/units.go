@@ -1,7 +1,9 @@
 package results
 
 import (
+	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/peaksim/peaksim/internal/prose"
 )
@@ -25,8 +27,21 @@ var (
 	asShare        = unit{prose.Percent, 1, unitFraction, 1}
 	asCount        = unit{spellCount, unbounded, unitCount, 1}
 	inJoules       = unit{prose.Joules, unbounded, unitCount, 1}
+	inMoney        = unit{moneyText, unbounded, unitCount, 1}
 	inBytes        = unit{func(b float64) string { return prose.Bytes(int64(b)) }, unbounded, unitCount, 1}
 )
+
+// moneyText writes a cost, whose currency is the workload's own affair.
+func moneyText(v float64) string {
+	switch cents := int64(math.Round(100 * v)); {
+	case v < 1:
+		return strconv.FormatFloat(v, 'g', 3, 64)
+	case cents%100 != 0:
+		return fmt.Sprintf("%s.%02d", prose.Count(cents/100), cents%100)
+	default:
+		return prose.Count(cents / 100)
+	}
+}
 
 // quantityText writes a value in one of a Verdict's units.
 func quantityText(v float64, unit string) string {

@@ -18,7 +18,7 @@ const (
 func (w *Workload) check() error {
 	for _, check := range []func() error{
 		w.checkSchemes, w.checkTopology, w.checkBalancer, w.checkSources, w.checkServices, w.checkEvents, w.checkMessages, w.checkClient,
-		w.warnOfIdleKeys,
+		w.checkPrices, w.warnOfIdleKeys,
 	} {
 		if err := check(); err != nil {
 			return err

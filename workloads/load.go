@@ -34,14 +34,9 @@ type input struct {
 func Load(nameOrPath string, sets ...string) (*Workload, error) {
 	info, statErr := os.Stat(nameOrPath)
 	if statErr != nil || info.IsDir() {
-		var names []string
-		for _, p := range Presets() {
-			if strings.EqualFold(p.Name, nameOrPath) {
-				return Parse(p.Name, []byte(p.Text), sets...)
-			}
-			names = append(names, p.Name)
-		}
-		switch {
+		switch p, names := presetCalled(nameOrPath); {
+		case p != nil:
+			return Parse(p.Name, []byte(p.Text), sets...)
 		case statErr == nil:
 			return nil, &Error{File: nameOrPath, Err: errors.New("is a folder; name a workload file or a preset")}
 		case errors.Is(statErr, fs.ErrNotExist):
@@ -128,8 +123,11 @@ func (w *Workload) current() *Workload {
 }
 
 func (in input) resolve(sets []string) (*Workload, error) {
-	// The default source goes in first, so that a setting can reach into it.
 	var err error
+	if in.doc, err = withLayers(in.name, in.doc); err != nil {
+		return nil, err
+	}
+	// The default source goes in first, so that a setting can reach into it.
 	if in.doc, err = in.doc.Default("arrivals", "[{kind: curve}]"); err != nil {
 		return nil, &Error{File: in.name, Err: err}
 	}
@@ -140,6 +138,10 @@ func (in input) resolve(sets []string) (*Workload, error) {
 	}
 	if err := in.doc.CheckVersion(1); err != nil {
 		return nil, err
+	}
+	if in.doc.Has("extends") || in.doc.Has("assumed") {
+		return nil, in.doc.Rejectf(map[bool]string{true: "extends", false: "assumed"}[in.doc.Has("extends")],
+			"layers are merged before any setting applies; write this key in a file")
 	}
 	w := &Workload{input: in}
 	if w.doc, err = withLikes(in.doc); err != nil {

@@ -33,3 +33,14 @@ func Presets() []Preset {
 	}
 	return presets
 }
+
+// presetCalled returns the preset of that name, or else the names of all.
+func presetCalled(name string) (_ *Preset, names []string) {
+	for _, p := range Presets() {
+		if strings.EqualFold(p.Name, name) {
+			return &p, nil
+		}
+		names = append(names, p.Name)
+	}
+	return nil, names
+}

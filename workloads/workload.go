@@ -31,7 +31,13 @@ type Workload struct {
 	SLO        []string   `json:"slo" items:"100"`
 	// Error is the factor by which the back end's times in this workload may be wrong.
 	// Zero takes that of the aggregators' hardware profile.
-	Error float64 `json:"error,omitempty" min:"1" max:"100"`
+	Error  float64 `json:"error,omitempty" min:"1" max:"100"`
+	Prices *Prices `json:"prices,omitempty"`
+
+	// These are keys of a file. Loading merges what they stand for into the other fields, and
+	// leaves them empty.
+	Extends []string  `json:"extends,omitempty"` // files or presets; later ones win, and this file over all
+	Assumed *struct{} `json:"assumed,omitempty"` // keys that give way to those of any layer
 
 	input     input
 	doc       *yamlfile.Document // the input's, with the defaults of client.like

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -43,16 +44,17 @@ func (f *workloadFlags) settings(cmd *cobra.Command, workload string) ([]string,
 		if len(f.schemes) == 0 {
 			return nil, badInput(errors.New("--scheme needs a name; 'peaksim list' shows them"))
 		}
-		for i, name := range f.schemes {
+		schemes := slices.Clone(f.schemes)
+		for i, name := range schemes {
 			_, err := sim.Scheme(name)
 			if err == nil && strings.ContainsAny(name, `./\`) && filepath.Dir(workload) != "." {
-				f.schemes[i], err = filepath.Abs(name) // in a workload, a path would start at its folder
+				schemes[i], err = filepath.Abs(name) // in a workload, a path would start at its folder
 			}
 			if err != nil && !strings.EqualFold(name, "all") {
 				return nil, badInput(fmt.Errorf("--scheme: %w", err))
 			}
 		}
-		list("schemes", f.schemes)
+		list("schemes", schemes)
 	}
 	if len(f.slos) > 0 {
 		for _, slo := range f.slos {

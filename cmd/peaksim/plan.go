@@ -18,30 +18,38 @@ func newPlan() *cobra.Command {
 	var output outputFlags
 	var options sim.PlanOptions
 	var evenings string
+	var keys []string
 	cmd := &cobra.Command{
-		Use:   "plan WORKLOAD --vary KEY",
-		Short: "Find the capacity that meets the SLOs",
-		Long: `Plan finds, for each scheme, the value of KEY that just meets the SLOs. KEY is any numeric key:
+		Use:   "plan WORKLOAD... --vary KEY [--vary KEY]...",
+		Short: "Find the cheapest set-up that meets the SLOs",
+		Long: `Plan finds, for each scheme, the values that meet the SLOs of every workload.
+
+With one key it finds the value that just meets them. KEY is any numeric key:
 
   aggregator.cores      the fewest cores in each aggregator
   topology.aggregators  the fewest aggregators
+  services.db.pool      the smallest pool of the service db
   fleet.evs             the largest fleet
   client.start_delay    the shortest random start delay
-  services.0.pool       the smallest pool, and so on
 
-An answer meets every SLO on at least 95% of evenings, at 95% confidence, on seeds that the search
-did not use. Plan also gives the answer for slower and faster hardware, and compares the libp2p
-engine with the model there. The exit status is 3 if, for some scheme, nothing meets the SLOs.`,
-		Example: `  peaksim plan after-work --vary topology.aggregators --slo 'p99 < 2s' --slo 'failed < 0.1%'
-  peaksim plan power-restored --vary client.start_delay --slo 'p99 < 2s'
-  peaksim plan restart --vary services.0.pool --evenings 99% --json`,
-		Args: needs(workloadArgument),
+With up to four keys it finds the cheapest set-up, by the first workload's
+prices. KEY=2..16 bounds a key.
+
+An answer meets every SLO on at least 95% of evenings, at 95% confidence, on
+seeds that the search did not use. The exit status is 3 if nothing does.`,
+		Example: `  peaksim plan restart --vary services.db.pool
+  peaksim plan after-work --vary topology.aggregators --slo 'p99 < 2s'
+  peaksim plan evening.yaml deploy.yaml outage.yaml \
+    --vary topology.aggregators --vary aggregator.cores --vary services.db.pool`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			return needs(workloadArgument)(cmd, args[:min(1, len(args))])
+		},
 	}
 	input.register(cmd, sim.Model)
 	output.register(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&options.Vary, "vary", "", "the `KEY` to search over")
-	flags.Int64Var(&options.Max, "max", 0, "the largest `value` to try in the answer's unit (default: the key's own limit)")
+	flags.StringArrayVar(&keys, "vary", nil, "a `KEY` to search over; may be repeated")
+	flags.Int64Var(&options.Max, "max", 0, "the largest `value` to try for each key, in the answer's unit")
 	flags.StringVar(&evenings, "evenings", "95%", "the `share` of evenings on which an answer must meet the SLOs")
 	flags.IntVar(&options.Replications, "replications", 0, "exactly `N` fresh evenings behind an answer; too few give a weaker claim (default: enough)")
 	flags.BoolVar(&options.ConfirmWhole, "confirm", false, "compare the engines on a whole evening, however long that takes")
@@ -53,6 +61,18 @@ engine with the model there. The exit status is 3 if, for some scheme, nothing m
 		if err != nil {
 			return err
 		}
+		for _, name := range args[1:] {
+			other, _, err := input.load(cmd, name)
+			if err != nil {
+				return err
+			}
+			options.Others = append(options.Others, other)
+		}
+		if last := keys[len(keys)-1]; len(keys) > 1 && w.Prices == nil {
+			warn(cmd, fmt.Sprintf("%s has no prices, so only the last --vary counts, %s; add prices to plan several keys together", args[0], last))
+			keys = []string{last}
+		}
+		options.Vary, options.VaryAlso = keys[0], keys[1:]
 		if options.Replications == 0 && cmd.Flags().Changed("replications") {
 			return badInput(errors.New("--replications must be at least 2"))
 		}
@@ -61,7 +81,9 @@ engine with the model there. The exit status is 3 if, for some scheme, nothing m
 			return badInput(fmt.Errorf("--evenings: %w", cmp.Or(err, errors.New("a plan can promise 50% to 99.9% of evenings"))))
 		}
 		options.Evenings = float64(share)
-		update, wipe := progress(cmd, "runs")
+		label := "runs"
+		update, wipe := labelledProgress(cmd, func() string { return label })
+		options.Best = func(answer string) { label = "best so far " + answer + "; runs" }
 		defer wipe()
 		options.Engine, options.Progress = engine, update
 		planner, err := sim.NewPlanner(cmd.Context(), w, options)

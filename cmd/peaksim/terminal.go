@@ -5,10 +5,11 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/peaksim/peaksim/internal/termtext"
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
+
+	"github.com/peaksim/peaksim/internal/termtext"
 )
 
 func isTerminal(w io.Writer) bool {
@@ -19,6 +20,11 @@ func isTerminal(w io.Writer) bool {
 // progress returns a function that draws a bar on standard error, and one that
 // wipes it. Where that is no terminal, there is no bar and update is nil.
 func progress(cmd *cobra.Command, unit string) (update func(done, total int64), wipe func()) {
+	return labelledProgress(cmd, func() string { return unit })
+}
+
+// labelledProgress is progress with a label that may change.
+func labelledProgress(cmd *cobra.Command, label func() string) (update func(done, total int64), wipe func()) {
 	if !isTerminal(cmd.ErrOrStderr()) {
 		return nil, func() {}
 	}
@@ -32,10 +38,13 @@ func progress(cmd *cobra.Command, unit string) (update func(done, total int64), 
 		}
 		if bar == nil {
 			bar = progressbar.NewOptions64(total,
-				progressbar.OptionSetWriter(cmd.ErrOrStderr()), progressbar.OptionSetDescription(unit),
+				progressbar.OptionSetWriter(cmd.ErrOrStderr()), progressbar.OptionSetDescription(label()),
 				progressbar.OptionShowCount(), progressbar.OptionSetWidth(30), progressbar.OptionSetSpinnerChangeInterval(0))
 		} else if total > 0 && total != bar.GetMax64() {
 			bar.ChangeMax64(total)
+		}
+		if now := label(); now != bar.State().Description {
+			bar.Describe(now)
 		}
 		_ = bar.Set64(done)
 	}

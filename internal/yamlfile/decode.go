@@ -1,6 +1,7 @@
 package yamlfile
 
 import (
+	"cmp"
 	"encoding"
 	"errors"
 	"fmt"
@@ -25,8 +26,8 @@ import (
 //	word:"forever=-1"   a word that stands for a value, which need not be within the bounds
 //	kinds:"a b! c=2s"   the key belongs only to these values of the struct's key
 //	                    "kind"; b requires it, and c has a default of its own
-//	switchable:"true"   on "kind": a setting that changes it drops the file's
-//	                    keys of the former kind
+//	switchable:"true"   on "kind": a setting or a later layer that changes it
+//	                    drops the keys of the former kind
 //	form:"text"         with form:"list" on a second field: the struct is written
 //	                    as either of the two
 func (d *Document) Decode(into any) error {
@@ -107,7 +108,7 @@ func (d *Document) decodeStruct(n *node, v reflect.Value, path string) error {
 		return d.Rejectf(path, "expected keys, as in {%s: ...}, not %s", fields[0].key, n.describe())
 	}
 	// The kind comes first, as it decides which other keys there are.
-	kind, switched := "", false
+	kind, switcher := "", (*node)(nil)
 	if i := slices.IndexFunc(fields, func(f field) bool { return f.key == "kind" }); i >= 0 {
 		given := n.child("kind")
 		if given == nil {
@@ -122,7 +123,9 @@ func (d *Document) decodeStruct(n *node, v reflect.Value, path string) error {
 			return err
 		}
 		kind = v.FieldByIndex(fields[i].Index).String()
-		switched = given != nil && given.flag != "" && fields[i].Tag.Get("switchable") == "true"
+		if fields[i].Tag.Get("switchable") == "true" {
+			switcher = given
+		}
 	}
 	var keys []string
 	for _, f := range fields {
@@ -138,12 +141,12 @@ func (d *Document) decodeStruct(n *node, v reflect.Value, path string) error {
 			continue
 		case !slices.ContainsFunc(fields, func(f field) bool { return f.key == key }):
 			cause = fmt.Errorf("unknown key; %s", keyHint(key, keys, fields))
-		case item.shape == null, switched && item.flag == "":
+		case item.shape == null, switcher != nil && item.flag == "" && (switcher.flag != "" || switcher.file != item.file):
 			continue
 		default:
 			cause = fmt.Errorf("not a key of kind %s, which takes %s", kind, strings.Join(keys[1:], ", "))
 		}
-		return &Error{File: d.name, Line: item.line, Flag: item.flag, Key: join(path, key), Err: cause}
+		return &Error{File: cmp.Or(item.file, d.name), Line: item.line, Flag: item.flag, Key: join(path, key), Err: cause}
 	}
 	for _, f := range fields {
 		if err := d.decodeField(n, v, f, kind, path); err != nil {

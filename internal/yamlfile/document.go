@@ -3,6 +3,7 @@
 package yamlfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -30,28 +31,45 @@ type node struct {
 	text  string
 	keys  []string // of a mapping, beside items
 	items []*node
+	file  string // where it was written, if the document has several files
 	line  int
 	flag  string // the --set that gave the value, if any
 }
 
-// child returns the value under a key or list index, or nil.
+// child returns the value under a key, or the item of a list with an index or a name. It is
+// nil if there is none.
 func (n *node) child(key string) *node {
-	i := slices.Index(n.keys, key)
-	if n.shape == list {
-		var err error
-		if i, err = strconv.Atoi(key); err != nil {
-			return nil
-		}
+	if i := n.index(key); i >= 0 && i < len(n.items) {
+		return n.items[i]
 	}
-	if i < 0 || i >= len(n.items) {
-		return nil
+	return nil
+}
+
+func (n *node) index(key string) int {
+	if n.shape != list {
+		return slices.Index(n.keys, key)
 	}
-	return n.items[i]
+	if i, err := strconv.Atoi(key); err == nil {
+		return i
+	}
+	return n.named(key)
+}
+
+// named returns the place in a list of the item with that name, or -1.
+func (n *node) named(name string) int {
+	return slices.IndexFunc(n.items, func(item *node) bool { return item.name() != "" && foldKey(item.name()) == foldKey(name) })
+}
+
+func (n *node) name() string {
+	if i := slices.Index(n.keys, "name"); i >= 0 {
+		return n.items[i].text
+	}
+	return ""
 }
 
 // A Document is a parsed file and the settings laid over it. It never changes,
 // so it is safe for concurrent use. Its methods name a value by a path such as
-// "arrivals.0.count".
+// "arrivals.0.count", in which an item's name may stand for its index.
 type Document struct {
 	name string
 	root *node
@@ -110,7 +128,7 @@ func (d *Document) CheckVersion(newest float64) error {
 // Reject blames cause on the value at path. The result is of type *Error.
 func (d *Document) Reject(path string, cause error) error {
 	n, _ := d.find(path)
-	return &Error{File: d.name, Line: n.line, Flag: n.flag, Key: path, Err: cause}
+	return &Error{File: cmp.Or(n.file, d.name), Line: n.line, Flag: n.flag, Key: path, Err: cause}
 }
 
 // Rejectf is Reject with a formatted cause.
@@ -176,6 +194,14 @@ func replace(n *node, keys []string, depth int, value *node) (*node, error) {
 		if i = slices.Index(c.keys, key); i < 0 {
 			i, c.keys = len(c.keys), append(c.keys, key)
 		}
+	case !isIndex && n.named(key) >= 0:
+		i = n.named(key)
+	case !isIndex && len(n.items) > 0 && n.items[0].name() != "":
+		var names []string
+		for _, item := range n.items {
+			names = append(names, item.name())
+		}
+		return nil, fmt.Errorf("%s has no item called %s; %s", parent, Quote(key), Suggest(key, names))
 	case !isIndex:
 		return nil, fmt.Errorf("%s is a list; pick an item, counted from 0, as in %[1]s.0.%s", parent, key)
 	case i < 0 || i > len(n.items):

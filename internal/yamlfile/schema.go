@@ -81,6 +81,9 @@ func structSchema(t reflect.Type) *jsonschema.Schema {
 	if forms != nil {
 		return &jsonschema.Schema{AnyOf: forms}
 	}
+	if t.NumField() == 0 { // it stands for keys that are checked elsewhere
+		return &jsonschema.Schema{Type: "object"}
+	}
 	s := &jsonschema.Schema{Type: "object", Properties: map[string]*jsonschema.Schema{}, AdditionalProperties: nothing()}
 	fields := fieldsOf(t)
 	for _, f := range fields {

@@ -87,7 +87,7 @@ type Options struct {
 	Cores    int           // to use, where the aggregators allow; the results are the same
 	Progress *atomic.Int64 // counts up to Total, if set
 	Trace    int           // how many EVs to follow
-	// StopIfMissed has the model return ErrMissed once it is certain of that.
+	// StopIfMissed has the model return ErrMissed, with a partial record, once it is certain of that.
 	StopIfMissed bool
 
 	forecast bool // stop with errTooLarge beyond the limits of the libp2p engine
@@ -112,12 +112,13 @@ func Play(ctx context.Context, s *scenario.Scenario, scheme int, o Options) (*re
 		parts = append(parts, t)
 		group.Go(func() error { return e.play(ctx, t) })
 	}
-	var run *results.Run
-	if err = group.Wait(); err == nil {
-		run, err = finish(parts)
+	stop := group.Wait()
+	if stop != nil && !errors.Is(stop, ErrMissed) {
+		return nil, fmt.Errorf("%s: %w", cost.Info().Name, stop)
 	}
+	run, err := finish(parts)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", cost.Info().Name, err)
 	}
-	return run, nil
+	return run, stop
 }

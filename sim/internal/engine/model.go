@@ -16,7 +16,7 @@ func runModel(ctx context.Context, t *trial) error {
 	t.schedule()
 	horizon, missed := t.horizon(), t.watchSLOs()
 	for {
-		if !t.clock.Steps(1<<16, horizon) {
+		if !t.clock.Steps(1<<13, horizon) {
 			t.close(false)
 			return nil
 		}
@@ -27,6 +27,7 @@ func runModel(ctx context.Context, t *trial) error {
 		case t.forecast && (connections > mostHostConnections || messages > mostHostMessages):
 			return errTooLarge
 		case missed():
+			t.close(true)
 			return ErrMissed
 		}
 		t.reportProgress()

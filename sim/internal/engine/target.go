@@ -134,7 +134,7 @@ func (r *LoadTest) Play(ctx context.Context, o Options) (run *results.Run, warni
 func forgetServer(run *results.Run) {
 	run.ServerUnseen, run.Scheme, run.Kind, run.SecurityBits, run.Caveat = true, "measured", "real server", 0, ""
 	run.EnergyJ, run.Handshake, run.Connections, run.Services, run.Bottleneck = results.Energy{}, results.Handshake{}, results.Connections{}, nil, ""
-	run.PerHandshake, run.Delays = results.PerHandshake{}, nil
+	run.PerHandshake, run.Delays, run.Cost = results.PerHandshake{}, nil, nil
 	for i := range run.Aggregators {
 		run.Aggregators[i].EnergyJ, run.Aggregators[i].Connections = results.Energy{}, nil
 	}

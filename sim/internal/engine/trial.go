@@ -209,7 +209,7 @@ func (t *trial) describe(run *results.Run) {
 		Beacons: totals.Beacons, Received: totals.Heard, Bytes: totals.BeaconBytes, Redirects: totals.Redirects, Misdirected: totals.Misdirected,
 		MeanAgeS: floats.SumCompensated(t.ledger.BeaconAgeS) / float64(max(1, totals.Redirects)), MaxAgeS: totals.OldestBeacon.Seconds(),
 	}
-	run.Delays = t.delays()
+	run.Delays, run.Cost = t.delays(), s.Cost()
 	t.addEnergy(run)
 
 	if occupancy := t.occupancy(); s.Slice == nil {

@@ -3,6 +3,7 @@ package scenario
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -94,4 +95,15 @@ func Chosen(w *workloads.Workload, extra []scheme.Scheme) ([]scheme.Scheme, erro
 		}
 	}
 	return chosen, nil
+}
+
+// PortableSchemes returns the workload's schemes as a workload in any folder could name them.
+func (s *Scenario) PortableSchemes() []string {
+	names := slices.Clone(s.Schemes)
+	for i, name := range names {
+		if path, err := filepath.Abs(s.Path(name)); err == nil && strings.ContainsAny(name, `./\`) {
+			names[i] = path
+		}
+	}
+	return names
 }

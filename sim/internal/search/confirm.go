@@ -44,8 +44,8 @@ func work(r *results.Run) int64 {
 func (q *search) budget() int64 {
 	var spent int64
 	for _, c := range q.tried {
-		for _, e := range []*series{c.searched, c.fresh} {
-			for i := 0; e != nil && i < e.counted; i++ {
+		for _, e := range slices.Concat(c.searched, c.fresh) {
+			for i := range e.counted {
 				if e.runs[i] != nil {
 					spent += work(e.runs[i])
 				}

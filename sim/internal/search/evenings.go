@@ -1,11 +1,9 @@
 package search
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"runtime"
-	"slices"
 	"sync"
 
 	"github.com/peaksim/peaksim/results"
@@ -80,11 +78,12 @@ func newTests(share float64, replications int, slow bool) tests {
 // A series is the evenings of one setting, from some replication on. A run is nil if
 // it was stopped because it had missed.
 type series struct {
-	scenario *scenario.Scenario
-	first    int
-	whole    bool // stop no run
-	runs     []*results.Run
-	counted  int // how many of them a test has looked at
+	scenario    *scenario.Scenario
+	first       int
+	whole       bool // stop no run
+	runs        []*results.Run
+	bottlenecks []string // one for each run, as far as it got
+	counted     int      // how many of them a test has looked at
 }
 
 func met(r *results.Run) bool { return r != nil && !r.Missed() && r.Uncarried() == "" }
@@ -133,28 +132,34 @@ func (q *search) batch(tried int) int {
 }
 
 func (q *search) extend(e *series, n int) {
-	more := make([]*results.Run, n)
+	more, bottlenecks := make([]*results.Run, n), make([]string, n)
 	var group sync.WaitGroup
 	for i := range more {
 		group.Go(func() {
-			run, err := q.Pool.Replicate(q.ctx, e.scenario, q.scheme, e.first+len(e.runs)+i, !e.whole)
-			if err == nil { // the time series would fill the memory
-				more[i] = outline(run)
-			} else if !errors.Is(err, engine.ErrMissed) {
+			switch run, err := q.Pool.Replicate(q.ctx, e.scenario, q.scheme, e.first+len(e.runs)+i, !e.whole); {
+			case err == nil:
+				more[i], bottlenecks[i] = outline(run), run.Bottleneck
+			case errors.Is(err, engine.ErrMissed):
+				bottlenecks[i] = run.Bottleneck
+			default:
 				q.fail(err)
 			}
 		})
 	}
 	if group.Wait(); q.ctx.Err() == nil {
-		e.runs = append(e.runs, more...)
+		e.runs, e.bottlenecks = append(e.runs, more...), append(e.bottlenecks, bottlenecks...)
 	}
 }
 
-// outline keeps what a search needs of a run.
+// outline keeps what a search needs of a run. The time series would fill the memory.
 func outline(r *results.Run) *results.Run {
 	kept := &results.Run{
 		Outcome: r.Outcome, SLO: r.SLO, WorstMinute: r.WorstMinute, Messages: r.Messages, Replays: r.Replays,
 		Recovery: r.Recovery, Offline: r.Offline, Growing: r.Growing, Bottleneck: r.Bottleneck,
+	}
+	for _, s := range r.Services {
+		s.Seconds = nil
+		kept.Services = append(kept.Services, s)
 	}
 	for _, g := range r.Groups { // without their histograms
 		kept.Groups = append(kept.Groups, results.Group{
@@ -163,51 +168,4 @@ func outline(r *results.Run) *results.Run {
 		})
 	}
 	return kept
-}
-
-// point describes a series that a test has found to hold, or not.
-func (q *search) point(value int64, e *series, holds bool) results.Point {
-	whole := slices.DeleteFunc(slices.Clone(e.runs[:e.counted]), func(r *results.Run) bool { return r == nil })
-	evenings := e.evenings()
-	var p results.Point
-	if len(whole) > 0 {
-		p = results.NewPoint(value, whole)
-	}
-	p.Value, p.Replications, p.Met, p.Standing = value, evenings.Tried, evenings.Met, results.Meets
-	if !holds {
-		for _, r := range whole {
-			p.Uncarried = cmp.Or(p.Uncarried, r.Uncarried())
-		}
-		if p.Standing = results.Undecided; evenings.Met == 0 || evenings.AtMost() < q.Evenings {
-			p.Standing = results.Misses
-		}
-	}
-	passing := results.NewPoint(value, append(slices.DeleteFunc(whole, func(r *results.Run) bool { return !met(r) }), q.blank())[:max(1, evenings.Met)])
-	if p.SLO == nil {
-		p.SLO = slices.Clone(passing.SLO)
-	}
-	for i := range p.SLO {
-		a := &p.SLO[i]
-		switch {
-		case holds && a.Value == nil: // the rare evening that missed has no figure
-			a.Value = passing.SLO[i].Value
-		case !holds && len(whole) < e.counted: // a mean without the worst evenings would flatter
-			a.Value = nil
-		}
-		if a.Standing = p.Standing; a.MetIn == e.counted {
-			a.Standing = results.Meets
-		}
-	}
-	return p
-}
-
-// blank returns a run that names the SLOs, and has no figure for any.
-func (q *search) blank() *results.Run {
-	r := new(results.Run)
-	for _, slo := range q.Base.SLOs {
-		v := slo.Judge(r)
-		v.Value, v.Met, v.Reason = nil, false, ""
-		r.SLO = append(r.SLO, v)
-	}
-	return r
 }

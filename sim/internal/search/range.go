@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"sort"
+	"strconv"
 	"strings"
 	"time"
 
@@ -20,13 +22,16 @@ import (
 
 // A Range is the values of one numeric key that a plan may try.
 type Range struct {
-	Key  workloads.Number
-	Unit string // of the values; empty for a plain number
-	Note string // what limits the range, if not the key's own bounds
+	Key   workloads.Number // in the first workload
+	Typed string           // as the user named it
+	Path  string           // the same, as a file would spell it
+	Unit  string           // of the values; empty for a plain number
+	Note  string           // what limits the range, if not the key's own bounds
 
 	perUnit float64 // a value, as the workload has it
 	values  []int64 // ascending
 	start   int     // the nearest to the workload's own value
+	items   []int   // of the first workload's bill, which take the key's value
 }
 
 // A keyTraits is what is known of a key beforehand.
@@ -43,24 +48,48 @@ var knownKeys = map[string]keyTraits{
 	"client.start_delay":   {"s", 0, 86_400, false},
 }
 
-// NewRange returns the values of a key up to most, or a default if that is zero. It
-// keeps those that the rest of the workload allows: a plan cannot have fewer
-// aggregators than regions, say.
-func NewRange(w *workloads.Workload, key string, most int64, extra []scheme.Scheme) (*Range, error) {
-	r := &Range{}
+var bounded = regexp.MustCompile(`^\s*(\d[\d_]*)?\s*\.\.\s*(\d[\d_]*)?\s*$`)
+
+// NewRange returns the values of a key up to most, or a default if that is zero. The key may have
+// bounds of its own, as in aggregator.cores=2..16. It keeps the values that the rest of each
+// workload allows: a plan cannot have fewer aggregators than regions, say.
+func NewRange(all []*workloads.Workload, key string, most int64, extra []scheme.Scheme) (*Range, error) {
+	key, bounds, hasBounds := strings.Cut(key, "=")
+	r, w := &Range{Typed: key, Path: yamlfile.Path(key)}, all[0]
+	var fewest int64
+	if hasBounds {
+		ends := bounded.FindStringSubmatch(bounds)
+		if ends == nil {
+			return nil, fmt.Errorf("--vary %s: a plan chooses the values itself; give only the key, or its bounds as in %[1]s=2..16", key)
+		}
+		number := func(text string) int64 {
+			n, _ := strconv.ParseInt(strings.ReplaceAll(text, "_", ""), 10, 64) // a missing end is 0, and a huge one is refused below
+			return n
+		}
+		if fewest, most = number(ends[1]), cmp.Or(number(ends[2]), most); fewest > most && most > 0 {
+			return nil, fmt.Errorf("--vary %s: the range from %d to %d is empty", key, fewest, most)
+		}
+	}
 	var err error
-	if r.Key, err = findKey(w, key); err != nil {
-		return nil, err
+	for i, each := range slices.Backward(all) {
+		if r.Key, err = findKey(each, r.Path); err != nil && i > 0 {
+			return nil, fmt.Errorf("%s: %w", each.Name, err)
+		} else if err != nil {
+			return nil, err
+		}
 	}
 	r.chooseUnit()
 	current := int64(math.Round(r.Key.Value / r.perUnit))
 	least, byDefault := r.bounds(current)
-	if most < 0 || float64(most)*r.perUnit > 10*r.Key.Max {
-		return nil, fmt.Errorf("%d is out of range for %s", most, r.Key.Key)
+	least = max(least, fewest)
+	if most < 0 || float64(max(most, fewest))*r.perUnit > 10*r.Key.Max {
+		return nil, fmt.Errorf("%d is out of range for %s", max(most, fewest), r.Path)
 	}
 	most = cmp.Or(most, byDefault)
-	if longest, why := longestDelay(w); r.Key.Key == "client.start_delay" && longest < most {
-		most, r.Note = longest, why
+	for _, each := range all {
+		if longest, why := longestDelay(each); r.Key.Key == "client.start_delay" && longest < most {
+			most, r.Note = longest, why
+		}
 	}
 	r.values = roundValues(least, max(least, most), r.Unit == "core" || r.Unit == "aggregator")
 	r.start, _ = slices.BinarySearch(r.values, current)
@@ -70,15 +99,43 @@ func NewRange(w *workloads.Workload, key string, most int64, extra []scheme.Sche
 	if err := r.checkEffect(w); err != nil {
 		return nil, err
 	}
-	return r, r.trim(w, extra)
+	for _, each := range all {
+		if err := r.trim(each, extra); err != nil {
+			return nil, err
+		}
+	}
+	r.findItems(w)
+	return r, nil
 }
+
+// indexed writes a key with the places of services and messages for their names.
+func indexed(w *workloads.Workload, key string) string {
+	parts := strings.SplitN(key, ".", 3)
+	if _, err := strconv.Atoi(parts[min(1, len(parts)-1)]); err == nil || len(parts) < 3 {
+		return key
+	}
+	i := -1
+	switch parts[0] {
+	case "services":
+		i = slices.IndexFunc(w.Services, func(s workloads.Service) bool { return yamlfile.Path(s.Name) == parts[1] })
+	case "messages":
+		i = slices.IndexFunc(w.Messages, func(m workloads.Message) bool { return yamlfile.Path(m.Name) == parts[1] })
+	}
+	if i < 0 {
+		return key
+	}
+	return fmt.Sprint(parts[0], ".", i, ".", parts[2])
+}
+
+// noQuantity matches the numeric keys that only name or describe something.
+var noQuantity = regexp.MustCompile(`^(version|error|(live|prices)\..*|events\.\d+\.(aggregator|region))$`)
 
 func findKey(w *workloads.Workload, key string) (workloads.Number, error) {
 	var keys []string
-	key = yamlfile.Path(key)
+	key = indexed(w, key)
 	for _, n := range w.Numbers() {
-		if n.Key == "version" || n.Key == "error" || strings.HasPrefix(n.Key, "live.") || strings.HasPrefix(n.Key, "events.") && (strings.HasSuffix(n.Key, ".aggregator") || strings.HasSuffix(n.Key, ".region")) {
-			continue // these name something, and are no quantities
+		if noQuantity.MatchString(n.Key) {
+			continue
 		}
 		if keys = append(keys, n.Key); n.Key == key {
 			return n, nil
@@ -186,22 +243,28 @@ func (r *Range) number(value int64) float64 {
 
 // With returns the workload with one of the values.
 func (r *Range) With(w *workloads.Workload, value int64) (*workloads.Workload, error) {
-	return w.WithNumber(r.Key, r.number(value))
+	key := r.Key
+	key.Key = r.Path
+	return w.WithNumber(key, r.number(value))
 }
 
 // Set writes a value as --set takes it.
-func (r *Range) Set(value int64) string { return r.Key.Key + "=" + r.Key.Format(r.number(value)) }
+func (r *Range) Set(value int64) string { return r.Path + "=" + r.Key.Format(r.number(value)) }
 
-// trim drops the values at either end that are refused, and the lengths of time that
-// bring a new warning: such a one reaches past the run's end, where requests vanish.
+// trim drops the values at either end that are refused, and those that reach past the run's end,
+// where requests vanish: a length of time that brings a new warning, or aggregators whose rollout does.
 func (r *Range) trim(w *workloads.Workload, extra []scheme.Scheme) error {
 	check := func(i int) error {
 		varied, err := r.With(w, r.values[i])
 		if err != nil {
 			return err
 		}
-		if warnings := varied.Warnings(); r.Key.Kind == workloads.Seconds && len(warnings) > len(w.Warnings()) {
-			return errors.New(warnings[slices.IndexFunc(warnings, func(text string) bool { return !slices.Contains(w.Warnings(), text) })])
+		before, warnings := w.Warnings(), varied.Warnings()
+		for _, text := range warnings {
+			late := r.Key.Kind == workloads.Seconds || strings.Contains(text, "outlasts the run")
+			if late && len(warnings) > len(before) && !slices.Contains(before, text) {
+				return errors.New(text)
+			}
 		}
 		_, err = engine.Prepare(context.Background(), varied, scenario.Model, extra)
 		return err
@@ -212,7 +275,7 @@ func (r *Range) trim(w *workloads.Workload, extra []scheme.Scheme) error {
 	from := sort.Search(r.start, func(i int) bool { return check(i) == nil })
 	to := r.start + sort.Search(len(r.values)-r.start, func(i int) bool { return check(r.start+i) != nil })
 	switch { // with nothing to choose from, say what forbids the next value
-	case to-from > 1:
+	case to-from > 1 || len(r.values) == 1:
 	case to < len(r.values):
 		return check(to)
 	case from > 0:

@@ -11,12 +11,19 @@ import (
 
 // explainNone says, where no value holds, which other limits stand in the way. If
 // the SLOs are missed even without any, no capacity would help, though other clients might.
-func (q *search) explainNone(plan *results.Plan, safest int64) {
+func (q *search) explainNone(plan *results.Plan, safest *candidate) {
 	plan.Finding = results.OutOfRange
-	if q.probe(safest); q.ctx.Err() != nil {
+	q.probe(safest)
+	if plan.Run = q.evening(safest.searched[0].scenario); q.ctx.Err() != nil {
 		return
 	}
-	s := q.candidate(safest).searched.scenario
+	if !safest.holds {
+		plan.Safest, plan.Shortfall = new(q.setUp(safest)), q.shortfall(safest)
+	}
+	s := safest.searched[safest.failedIn].scenario
+	varied := func(key string) bool {
+		return len(q.Ranges) == 1 && q.Ranges[0].keyIn(s.Workload) == key
+	}
 	without := func(limits ...string) *series {
 		lifted, err := s.Without(limits...)
 		if err != nil {
@@ -27,11 +34,11 @@ func (q *search) explainNone(plan *results.Plan, safest int64) {
 	}
 	limits := s.Limits()
 	// If it nearly holds as it is, a remedy could seem to work by luck.
-	if e := q.candidate(safest).series().evenings(); e.Met > 0 && e.AtMost() >= q.Evenings {
+	if e := safest.series(safest.failedIn).evenings(); e.Met > 0 && e.AtMost() >= q.Evenings {
 		return
 	}
 	for _, key := range limits {
-		if key != q.Range.Key.Key && q.holds(without(key), q.tests.screen) {
+		if !varied(key) && q.holds(without(key), q.tests.screen) {
 			plan.Remedies = append(plan.Remedies, key)
 		}
 	}
@@ -47,7 +54,7 @@ func (q *search) explainNone(plan *results.Plan, safest int64) {
 		plan.Remedies, plan.AllRemedies = limits, len(limits) > 1
 		return
 	}
-	if _, capacity := knownKeys[q.Range.Key.Key]; capacity || slices.Contains(limits, q.Range.Key.Key) {
+	if _, capacity := knownKeys[q.Ranges[0].Key.Key]; capacity || len(q.Ranges) > 1 || slices.ContainsFunc(limits, varied) {
 		q.findFloor(plan, without(limits...))
 	}
 	if plan.Finding != results.Hopeless {
