@@ -78,7 +78,8 @@ var figures = []figure{
 	latencyPercentile(99, "latency_all_p99_ms"),
 	{
 		name: "worst_minute.p99", column: "worst_minute_p99_ms", unit: inMillis, since: withWorstMinute, samples: requests,
-		read: ofWorstMinute(func(w *WorstMinute) float64 { return orInfinite(w.P99Ms) }),
+		read:  ofWorstMinute(func(w *WorstMinute) float64 { return orInfinite(w.P99Ms) }),
+		least: func(p *progress) float64 { return unboundedIf(p.lateMinute(), 0) },
 	},
 	{
 		name: "worst_minute.failed", column: "worst_minute_failed_share", unit: asShare, since: withWorstMinute, samples: requests,
@@ -192,8 +193,13 @@ func messageFigure(message, what string) figure {
 		m, _ := worstMessage(r, message, read)
 		return cmp.Or(m, &Message{}).Sent
 	}
+	var least func(*progress) float64
+	if what == "failed" {
+		least = func(p *progress) float64 { return p.failedMessages(message) }
+	}
 	return figure{
-		name: strings.Replace("messages."+message+"."+what, "..", ".", 1), column: column, heading: "messages " + what, unit: u,
+		least: least,
+		name:  strings.Replace("messages."+message+"."+what, "..", ".", 1), column: column, heading: "messages " + what, unit: u,
 		since: withOffline, ofMessages: true, message: message,
 		samples:   &samples{sent, strings.Replace("no "+message+" message was sent", "  ", " ", 1)},
 		unbounded: func(*Run) string { return "over 1% of the messages got no answer" },

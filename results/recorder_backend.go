@@ -23,6 +23,7 @@ func (r *Recorder) Expect(services []Service, messages []string, outages []Recov
 type messageRecord struct {
 	name                  string
 	sent, failed, retried int64
+	most                  int64 // that can be sent, if known
 	latency               histogram
 }
 

@@ -132,6 +132,9 @@ func deciderSentences(p *Plans, plan *Plan) (sentences []string) {
 func (s *Shortfall) phrase() string {
 	e := s.Evenings
 	often := fmt.Sprintf("on %s of %s", prose.Count(e.Tried-e.Met), prose.Plural(e.Tried, "evening"))
+	if e.Tried == 1 {
+		often = "on its first evening"
+	}
 	switch {
 	case s.Workload == "":
 		return "the workload is refused: " + s.Reason

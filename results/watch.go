@@ -1,6 +1,7 @@
 package results
 
 import (
+	"strings"
 	"sync"
 	"time"
 )
@@ -15,16 +16,19 @@ type watch struct {
 type lateness struct {
 	slow, failed int64 // those that succeeded later than the limit, and those that did not
 	first        int   // no request of an earlier second is still under way
+	minute       int   // the next to be looked at
 }
 
 // progress is what is known of a run under way.
 type progress struct {
-	requests  int64 // that it will have in all
-	failed    int64
-	late      func() int64   // requests that have failed, or are already slower than the SLO's limit
-	recoveryS func() float64 // the least that the slowest recovery can take
-	cpuPeak   float64
-	queueMax  int
+	requests       int64 // that it will have in all
+	failed         int64
+	late           func() int64              // requests that have failed, or are already slower than the SLO's limit
+	recoveryS      func() float64            // the least that the slowest recovery can take
+	lateMinute     func() bool               // over 1% of some minute's requests were late
+	failedMessages func(kind string) float64 // the least share that will have failed, of one kind or of the worst
+	cpuPeak        float64
+	queueMax       int
 }
 
 // Watch prepares for CertainlyMissed.
@@ -49,7 +53,7 @@ func (l *lateness) add(latency time.Duration, limitMs float64) {
 // which is asked for only once that matters. A request may have succeeded for as long as
 // unheard before its EV says so.
 func (r *Recorder) CertainlyMissed(now, unheard time.Duration, total func() int64) bool {
-	p := progress{recoveryS: sync.OnceValue(func() float64 { return r.leastRecoveryS(now) })}
+	p := progress{recoveryS: sync.OnceValue(func() float64 { return r.leastRecoveryS(now) }), failedMessages: r.leastFailedMessages}
 	var begun int64
 	for i := range r.aggregators {
 		t := &r.aggregators[i]
@@ -68,8 +72,12 @@ func (r *Recorder) CertainlyMissed(now, unheard time.Duration, total func() int6
 		if !held {
 			p.failed += w.returns.failed
 		}
+		seconds := min(int((now-unheard-time.Duration(min(w.slo.limit, 1e12)*1e6))/time.Second), len(r.seconds))
+		p.lateMinute = sync.OnceValue(func() bool {
+			return w.wishes.lateMinute(r.wishes.minutes, r.wishesIn, seconds, w.slo.limit) ||
+				w.returns.lateMinute(r.returns.minutes, r.returnsIn, seconds, w.slo.limit)
+		})
 		p.late = sync.OnceValue(func() int64 {
-			seconds := min(int((now-unheard-time.Duration(min(w.slo.limit, 1e12)*1e6))/time.Second), len(r.seconds))
 			late := w.wishes.late(r.wishes.minutes, r.wishesIn, seconds)
 			if !held {
 				late += w.returns.late(r.returns.minutes, r.returnsIn, seconds)
@@ -97,6 +105,49 @@ func (l *lateness) late(ended minutes, begun func(second int) int64, seconds int
 		}
 	}
 	return l.slow + l.failed + overdue
+}
+
+// lateMinute looks at some of the minutes within the first so many seconds. It reports whether
+// over 1% of the requests of one have ended later than a limit, or not yet.
+func (l *lateness) lateMinute(ended minutes, begun func(second int) int64, seconds int, limitMs float64) bool {
+	const stride = 10
+	for l.minute+60 <= seconds {
+		if begun(l.minute) == 0 { // the worst minute begins with a request
+			l.minute++
+			continue
+		}
+		var requests, late int64
+		for second := l.minute; second < l.minute+60; second++ {
+			requests, late = requests+begun(second), late+ended.open(second, begun)
+			for i := 0; second < len(ended) && i < len(ended[second]); i++ {
+				if code := ended[second][i]; code == failedCode || codeMs(int(code)) > 1.002*limitMs { // a code rounds up
+					late++
+				}
+			}
+		}
+		if late > requests-rank(99, requests) {
+			return true
+		}
+		l.minute += stride
+	}
+	return false
+}
+
+// ExpectAtMost gives, for each kind of message, the most that can come due, or zero if there is no telling.
+// It lets CertainlyMissed go by failed messages.
+func (r *Recorder) ExpectAtMost(messages []int64) {
+	for i, most := range messages {
+		r.messages[i].most = most
+	}
+}
+
+func (r *Recorder) leastFailedMessages(kind string) (share float64) {
+	for i := range r.messages {
+		if m := &r.messages[i]; m.most > 0 && (kind == "" || strings.EqualFold(kind, m.name)) {
+			share = max(share, float64(m.failed)/float64(m.most))
+		}
+	}
+	return share
 }
 
 // leastRecoveryS goes by the outages whose struck are known. Those that leave would change the

@@ -10,6 +10,7 @@ import (
 
 	"github.com/peaksim/peaksim/internal/cputime"
 	"github.com/peaksim/peaksim/results"
+	"github.com/peaksim/peaksim/workloads"
 )
 
 // spend plays a workload, and returns the process's CPU time for it.
@@ -113,4 +114,27 @@ func BenchmarkTwoCores(b *testing.B) {
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(ratio.Median(), "speed-up")
+}
+
+// BenchmarkPlans sets three keys and three workloads beside one of each, with 40,000 chargers in both.
+func BenchmarkPlans(b *testing.B) {
+	const folder = "testdata/priced/"
+	cpuOf := func(o PlanOptions, workload string) float64 {
+		start := cputime.Process()
+		mustPlans(b, o, workload)
+		return (cputime.Process() - start).Seconds()
+	}
+	b.Run("one-key", func(b *testing.B) {
+		for b.Loop() {
+			b.ReportMetric(cpuOf(PlanOptions{Vary: "services.db.pool"}, "restart"), "cpu-s")
+		}
+	})
+	b.Run("three-keys", func(b *testing.B) {
+		for b.Loop() {
+			b.ReportMetric(cpuOf(PlanOptions{
+				Vary: "topology.aggregators", VaryAlso: []string{"aggregator.cores", "services.db.pool"},
+				Others: []*workloads.Workload{mustLoad(b, folder+"deploy.yaml"), mustLoad(b, folder+"outage.yaml")},
+			}, folder+"evening.yaml"), "cpu-s")
+		}
+	})
 }

@@ -9,6 +9,9 @@ import (
 	"github.com/peaksim/peaksim/workloads"
 )
 
+// stepsBetweenChecks is about a millisecond of events.
+const stepsBetweenChecks = 1 << 13
+
 // runModel plays a trial as discrete events.
 func runModel(ctx context.Context, t *trial) error {
 	t.nodes = node.New(t.config, &t.clock, t.recorder)
@@ -16,7 +19,7 @@ func runModel(ctx context.Context, t *trial) error {
 	t.schedule()
 	horizon, missed := t.horizon(), t.watchSLOs()
 	for {
-		if !t.clock.Steps(1<<13, horizon) {
+		if !t.clock.Steps(stepsBetweenChecks, horizon) {
 			t.close(false)
 			return nil
 		}
@@ -41,6 +44,15 @@ func (t *trial) watchSLOs() (missed func() bool) {
 		return func() bool { return false }
 	}
 	t.recorder.Watch(t.scenario.SLOs)
+	if h := t.config.Held; h != nil {
+		most := make([]int64, len(h.Messages))
+		for i, m := range h.Messages {
+			if m.Every > 0 {
+				most[i] = int64(len(h.Chargers)) * int64(h.End/m.Every+1)
+			}
+		}
+		t.recorder.ExpectAtMost(most)
+	}
 	var unheard time.Duration // an acknowledgement can take as long as the EV waits for it
 	for _, p := range t.config.Client.Mix {
 		unheard = max(unheard, p.Timeout, p.DialTimeout)

@@ -282,7 +282,7 @@ func (r *Range) trim(w *workloads.Workload, extra []scheme.Scheme) error {
 		return check(from - 1)
 	}
 	if to < len(r.values) {
-		r.Note = fmt.Sprintf("Larger values were not tried: %v.", check(to))
+		r.Note = fmt.Sprintf("Larger values were not tried for %s: %v.", r.Path, check(to))
 	}
 	r.values, r.start = r.values[from:to], r.start-from
 	return nil
