@@ -9,30 +9,37 @@ import (
 	"github.com/peaksim/peaksim/results/internal/page"
 )
 
-// comparison opens a run's report. A percentile that falls among the failures
+// comparison draws how the requests fared. A percentile that falls among the failures
 // gets the longest bar, so failing never looks fast.
 func (s runSet) comparison() page.Section {
-	percentile := func(name string, of func(LatencyAll) *float64) chart.Quantity {
-		return s.quantity(name+" latency", "of all requests", durations, func(r *Run) chart.Bar {
-			ms := of(r.latencyAll())
-			switch {
+	of := "of all requests"
+	if s.some((*Run).divided) {
+		of = "of the worse group"
+	}
+	percentile := func(name string, pick func(LatencyAll) *float64) chart.Quantity {
+		return s.limited(s.quantity(name+" latency", of, durations, func(r *Run) chart.Bar {
+			switch ms := ofWorseGroup(func(g *Run) float64 { return orInfinite(pick(g.latencyAll())) })(r); {
 			case r.Requests == 0:
 				return chart.Bar{Text: "no requests"}
-			case ms == nil:
+			case ms == unbounded:
 				return chart.Bar{Text: latencyText(nil), Beyond: true}
 			case r.LatencyAllMs == nil && r.lost() > 0: // earlier releases kept only enough for a bound
-				return chart.Bar{Value: *ms, Text: "≤ " + latencyText(ms)}
+				return chart.Bar{Value: ms, Text: "≤ " + latencyText(&ms)}
+			default:
+				return durations.bar(ms)
 			}
-			return durations.bar(*ms)
-		})
+		}), durations, name)
 	}
 	text := "Shorter is better, and each part has its own scale. Percentiles are over all requests, with a failure as slower than any success."
+	if s.some((*Run).divided) {
+		text += " The two groups are EVs' own requests, and returns after an outage or a lost connection."
+	}
 	if s.some(func(r *Run) bool { return r.latencyAll().P99 == nil }) {
 		text += " One that reads “failed” falls among the failures."
 	}
 	return page.Section{Text: text, Figures: []page.Figure{{
 		Name: "comparison", Description: "failures, and latency over all requests", Chart: barChart(s.schemes,
-			s.quantity("Failed", "of all requests", shares, failedBar),
+			s.limited(s.quantity("Failed", of, shares, func(r *Run) chart.Bar { return failedBar(figureOf("failed").read(r)) }), shares, "failed"),
 			percentile("p99", func(l LatencyAll) *float64 { return l.P99 }),
 			percentile("p95", func(l LatencyAll) *float64 { return l.P95 }),
 			percentile("p50", func(l LatencyAll) *float64 { return l.P50 }),
@@ -40,11 +47,11 @@ func (s runSet) comparison() page.Section {
 	}}}
 }
 
-func failedBar(r *Run) chart.Bar {
-	if r.lost() == 0 {
+func failedBar(share float64) chart.Bar {
+	if share == 0 {
 		return chart.Bar{Text: "none"}
 	}
-	bar := shares.bar(float64(r.lost()) / float64(r.Requests))
+	bar := shares.bar(share)
 	bar.Alarm = true
 	return bar
 }
@@ -91,12 +98,14 @@ func (s runSet) latencySection() page.Section {
 	for i, r := range s.runs {
 		panel.Series = append(panel.Series, chart.Series{Name: s.schemes[i].Name, Style: s.schemes[i].Style, Points: latencyCurve(r)})
 	}
-	panel.Y = durations.logarithmic(extentOf(panel.Series))
+	e := extentOf(panel.Series)
+	panel.Limit = s.limit(&e, latencySLOs...)
+	panel.Y = durations.logarithmic(e)
 	if panel.Unit = scaleNote("", panel.Y); !s.some(func(r *Run) bool { return r.Succeeded > 0 }) {
-		panel.Height, panel.Y.Ticks, panel.Note = 48, chart.Fixed(nil), "no request succeeded"
+		panel.Height, panel.Y.Ticks, panel.Note, panel.Limit = 48, chart.Fixed(nil), "no request succeeded", nil
 	}
 	lost := s.quantity("Requests that did not succeed", "% of all", shares, func(r *Run) chart.Bar {
-		bar := failedBar(r)
+		bar := failedBar(float64(r.lost()) / float64(max(1, r.Requests)))
 		if r.lost() > 0 {
 			bar.Text += " (" + prose.Count(r.lost()) + ")"
 		}

@@ -49,7 +49,7 @@ func plansPage(p *Plans) *page.Page {
 		set := runSet{p.Setting, evenings.all(), drawn}
 		first := set.comparison()
 		first.Title, first.Text = "One evening in detail", shownSentence(p)+" "+first.Text
-		addSections(report, slices.Insert(set.sections(), 0, first)...)
+		addSections(report, slices.Insert(set.sections(p.Workload), 0, first)...)
 	}
 	report.Estimates = append(cpuBasis(p.Engine, evenings.Runs), report.Estimates...)
 	report.Estimates = append(report.Estimates, "The 95% intervals cover chance in the arrivals and the links. They do not cover errors in the assumptions.")
@@ -75,7 +75,7 @@ const startDelay = "client.start_delay"
 func shortAnswer(p *Plans, value int64) string {
 	switch {
 	case p.Unit == "core" || p.Unit == "aggregator" || p.Unit == "EV":
-		return prose.Plural(value, p.Unit)
+		return prose.Plural(value, p.key().Unit)
 	case p.Vary != startDelay:
 		return p.Vary + " at " + valueText(p, value)
 	case value == 0:

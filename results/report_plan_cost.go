@@ -56,7 +56,13 @@ func costChart(p *Plans, plan *Plan) *chart.Stack {
 		if s.Holds {
 			series = &held
 		}
-		if !isAnswer && (len(series.Points) >= mostDots || s.Figure == nil && !s.Unbounded || *s.Cost > 2**plan.Cost) {
+		alike := 0 // the search tries many that cost just less than the answer
+		for _, drawn := range series.Points {
+			if math.Abs(drawn.X-*s.Cost) < 0.01**plan.Cost {
+				alike++
+			}
+		}
+		if !isAnswer && (alike >= mostDots/4 || len(series.Points) >= mostDots || s.Figure == nil && !s.Unbounded || *s.Cost > 2**plan.Cost) {
 			continue
 		}
 		point := chart.Point{X: *s.Cost, Y: *cmp.Or(s.Figure, new(0.0)), Beyond: s.Figure == nil}

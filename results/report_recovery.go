@@ -64,6 +64,8 @@ func (s runSet) recoverySection(number int, outage Recovery) page.Section {
 			switch o := recoveryFrom(r, outage); {
 			case o.Struck == 0:
 				return chart.Bar{Text: "none struck"}
+			case o.unfinished():
+				return chart.Bar{Text: "outlasts the run", Beyond: true}
 			case time(o) == nil:
 				return chart.Bar{Text: recoveryText(nil), Beyond: true}
 			default:
@@ -77,7 +79,7 @@ func (s runSet) recoverySection(number int, outage Recovery) page.Section {
 		Title: "Recovery from " + name, Text: "The time from its end until a share of those that it struck were back, with any start delay.",
 		Figures: []page.Figure{{Name: fmt.Sprint("recovery-", number), Description: "recovery from " + name, Chart: barChart(s.schemes, shareAxis([]chart.Quantity{
 			back("Half back", func(o Recovery) *float64 { return o.P50S }),
-			back("99% back", func(o Recovery) *float64 { return o.P99S }),
+			s.limited(back("99% back", func(o Recovery) *float64 { return o.P99S }), durations, "recovery"),
 			back("All back", func(o Recovery) *float64 { return o.AllS }),
 		})...)}},
 	}

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -40,7 +41,8 @@ func runPage(s *Summary) *page.Page {
 	}
 	set := runSet{s.Setting, s.all(), p.Schemes}
 	p.Opening = set.comparison()
-	addSections(p, append(set.sections(), page.Section{Title: "The figures", Tables: []page.Table{
+	p.Opening.Figures = append(set.loadFigures(), p.Opening.Figures...)
+	addSections(p, append(set.sections(s.Workload), page.Section{Title: "The figures", Tables: []page.Table{
 		{Title: "Requests, with percentiles over all of them", Words: 3, Rows: requestRows(s)},
 		{Title: "Recovery", Words: 2, Rows: recoveryRows(s)},
 		{Title: "Chargers offline", Words: 1, Rows: telling(schemeRows(s, offlineColumns...))},
@@ -76,9 +78,43 @@ func verdictBadge(v Verdict) page.Badge {
 	return page.Badge{Text: fmt.Sprintf("Missed %s (%s)", v.SLO, value), Tone: page.Bad}
 }
 
+// loadFigures draws saturation, queueing and energy, unless only a real server could tell them.
+func (s runSet) loadFigures() []page.Figure {
+	if !s.some(func(r *Run) bool { return !r.ServerUnseen }) {
+		return nil
+	}
+	seen := func(bar func(*Run) chart.Bar) func(*Run) chart.Bar {
+		return func(r *Run) chart.Bar {
+			if r.ServerUnseen {
+				return chart.Bar{Text: unknown}
+			}
+			return bar(r)
+		}
+	}
+	energy := s.quantity("Energy", "a handshake, estimated", energies, seen(func(r *Run) chart.Bar {
+		if r.PerHandshake.Count == 0 {
+			return chart.Bar{Text: "no handshake"}
+		}
+		return energies.bar(r.PerHandshake.AggregatorJ + r.PerHandshake.EVJ)
+	}))
+	if !s.some(func(r *Run) bool { return r.PerHandshake.Count > 0 }) {
+		energy = s.quantity("Energy", "at work, estimated", energies, seen(func(r *Run) chart.Bar { return energies.bar(r.EnergyJ.AggregatorActive) }))
+	}
+	return []page.Figure{{Name: "load", Description: "saturation, queueing and energy", Chart: barChart(s.schemes,
+		s.limited(s.quantity("CPU peak", "and time saturated", shares, seen(func(r *Run) chart.Bar {
+			return chart.Bar{Value: r.CPU.Peak, Text: prose.Percent(r.CPU.Peak) + ", " + prose.Count(r.CPU.SaturatedS) + " s"}
+		})), shares, "cpu.peak"),
+		s.quantity("Longest queue", "jobs waiting", counts, seen(func(r *Run) chart.Bar {
+			longest, _ := longestQueue(r)
+			return chart.Bar{Value: float64(longest), Text: queueColumn.text(r)}
+		})),
+		energy,
+	)}}
+}
+
 // sections draws the runs. One for which they have no figures is empty.
-func (s runSet) sections() []page.Section {
-	return slices.Concat([]page.Section{s.eveningSection(), s.connectedSection()}, s.recoverySections(), []page.Section{
+func (s runSet) sections(workload json.RawMessage) []page.Section {
+	return slices.Concat([]page.Section{s.networkSection(workload), s.eveningSection(), s.connectedSection()}, s.recoverySections(), []page.Section{
 		s.bottleneckSection(), s.servicesSection(), s.messagesSection(),
 		s.timelineSection(), s.closeUpSection(), s.latencySection(), s.replicasSection(), s.heatMapSection(), s.energySection(),
 	})

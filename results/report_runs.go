@@ -41,6 +41,35 @@ func (s runSet) ever(count func(*Second) uint32) bool {
 	return false
 }
 
+var latencySLOs = []string{"max", "p99.9", "worst_minute.p99", "p99", "p95", "p90", "p50"}
+
+// limit returns the line for the first of some figures that has an SLO, or nil. It widens an extent to hold that.
+func (s runSet) limit(e *extent, names ...string) *chart.Limit {
+	for _, name := range names {
+		for _, v := range s.runs[0].SLO {
+			if slo, err := ParseSLO(v.SLO); err == nil && slo.Figure() == name {
+				e.add(v.Limit)
+				return &chart.Limit{Value: v.Limit, Label: "SLO: " + v.SLO}
+			}
+		}
+	}
+	return nil
+}
+
+// limited draws a figure's SLO across a quantity's bars, and marks those that pass it.
+func (s runSet) limited(q chart.Quantity, m measure, name string) chart.Quantity {
+	var e extent
+	if q.Limit = s.limit(&e, name); q.Limit == nil {
+		return q
+	}
+	for i := range q.Bars {
+		e.add(q.Bars[i].Value)
+		q.Bars[i].Alarm = q.Bars[i].Value > q.Limit.Value
+	}
+	q.X, q.Unit = m.linear(e.most), q.Limit.Label
+	return q
+}
+
 // quantity gives each run a bar.
 func (s runSet) quantity(title, unit string, m measure, bar func(*Run) chart.Bar) chart.Quantity {
 	var bars []chart.Bar
@@ -69,7 +98,7 @@ func (m measure) quantity(title, unit string, bars []chart.Bar) chart.Quantity {
 func shareAxis(quantities []chart.Quantity) []chart.Quantity {
 	var widest *chart.Axis
 	for i, q := range quantities {
-		if slices.ContainsFunc(q.Bars, func(b chart.Bar) bool { return b.Value > 0 }) && (widest == nil || q.X.Max > widest.Max) {
+		if slices.ContainsFunc(q.Bars, func(b chart.Bar) bool { return b.Value > 0 || q.Limit != nil }) && (widest == nil || q.X.Max > widest.Max) {
 			widest = &quantities[i].X
 		}
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 var cpuTrack = track{
-	title: "CPU of the busiest aggregator", unit: "% of its cores", axis: cpuAxis, server: true, empty: "idle",
+	title: "CPU of the busiest aggregator", unit: "% of its cores", axis: cpuAxis, server: true, empty: "idle", slos: []string{"cpu.peak"},
 	value: highest(func(s *Second) float64 { return s.CPUPeak }),
 }
 
@@ -33,13 +33,13 @@ func (s runSet) peakTracks(axis func(extent) chart.Axis) []track {
 		})
 	}
 	return append(tracks, cpuTrack, track{
-		title: "Longest queue", unit: "jobs waiting", axis: axis, server: true, empty: "no job waited",
+		title: "Longest queue", unit: "jobs waiting", axis: axis, server: true, empty: "no job waited", slos: []string{"queue.max"},
 		value: highest(func(s *Second) uint32 { return s.QueueMax }),
 	}, track{
-		title: "Failures", unit: "EVs giving up/s", axis: axis, empty: "no request failed",
+		title: "Failures", unit: "requests given up/s", axis: axis, empty: "no request failed",
 		value: highest(func(s *Second) uint32 { return s.Failed }),
 	}, track{
-		title: "Latency of the slowest success", axis: durations.logarithmic, sparse: true, empty: "no request succeeded",
+		title: "Latency of the slowest success", axis: durations.logarithmic, sparse: true, empty: "no request succeeded", slos: latencySLOs,
 		value: highest(func(s *Second) float64 {
 			if s.Succeeded == 0 {
 				return 0
@@ -70,6 +70,11 @@ type severity struct {
 	cpu             float64
 }
 
+func (s severity) worseThan(other severity) bool {
+	order := cmp.Or(cmp.Compare(s.troubles, other.troubles), cmp.Compare(s.queue, other.queue))
+	return order > 0 || order == 0 && s.cpu > other.cpu && asSaved(s.cpu) > other.cpu
+}
+
 func (s runSet) severityAt(n int) severity {
 	var all severity
 	for _, r := range s.runs {
@@ -95,9 +100,7 @@ func (s runSet) severityAt(n int) severity {
 func (s runSet) worstMinute() (from, worstAt int, worst severity) {
 	const leadIn, longestBuildUp = 5, 40
 	for n := range s.seconds() {
-		now := s.severityAt(n)
-		if order := cmp.Or(cmp.Compare(now.troubles, worst.troubles), cmp.Compare(now.queue, worst.queue)); order > 0 ||
-			order == 0 && now.cpu > worst.cpu && asSaved(now.cpu) > worst.cpu {
+		if now := s.severityAt(n); now.worseThan(worst) {
 			worstAt, worst = n, severity{now.troubles, now.queue, asSaved(now.cpu)}
 		}
 	}

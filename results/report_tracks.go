@@ -14,11 +14,12 @@ type track struct {
 	axis        func(extent) chart.Axis
 	// value gives a step's figure from its seconds, of which there is at least one.
 	value  func(r *Run, from, to int) float64
-	sparse bool   // zero means that there is no figure
-	server bool   // only the server could tell
-	shared bool   // if all runs agree, one grey series stands for them
-	empty  string // what it means that all is zero
-	height int    // if not the usual
+	sparse bool     // zero means that there is no figure
+	server bool     // only the server could tell
+	shared bool     // if all runs agree, one grey series stands for them
+	empty  string   // what it means that all is zero
+	slos   []string // the figures whose SLO, if there is one, is drawn as a line
+	height int      // if not the usual
 }
 
 // highest makes a track's value the greatest of a step's seconds.
@@ -88,6 +89,9 @@ func (s runSet) panel(t track, from, to, step int) chart.Panel {
 		panel.Series = []chart.Series{longest}
 	}
 	e := extentOf(panel.Series)
+	if e.most > 0 {
+		panel.Limit = s.limit(&e, t.slos...)
+	}
 	panel.Y = t.axis(e)
 	panel.Unit = scaleNote(t.unit, panel.Y)
 	if e.most == 0 {

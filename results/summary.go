@@ -36,6 +36,7 @@ type Setting struct {
 	Marks        []Mark        `json:"marks"`
 	// Clients is the assumption of how long they wait and how often they retry.
 	Clients     string   `json:"clients,omitempty"`
+	Chargers    bool     `json:"chargers,omitempty"` // each of the fleet's EVs stands for a charger that is always connected
 	Assumptions []string `json:"assumptions"`
 	Warnings    []string `json:"warnings"`
 }

@@ -55,11 +55,19 @@ func (p *Plans) addedSentence() string {
 	return "No SLO covered all the messages, so the plan added " + p.AddedSLO + "."
 }
 
+// key returns the one varied key. Its EVs are chargers, if each stands for one.
+func (p *Plans) key() Key {
+	if p.Unit == "EV" && p.Setting.Chargers {
+		return Key{p.Vary, "charger"}
+	}
+	return Key{p.Vary, p.Unit}
+}
+
 // valueText writes a value of the one varied key where a heading has named it.
-func valueText(p *Plans, value int64) string { return Key{p.Vary, p.Unit}.text(value) }
+func valueText(p *Plans, value int64) string { return p.key().text(value) }
 
 // valuePhrase writes it within a sentence.
-func valuePhrase(p *Plans, value int64) string { return Key{p.Vary, p.Unit}.phrase(value) }
+func valuePhrase(p *Plans, value int64) string { return p.key().phrase(value) }
 
 func (k Key) text(value int64) string {
 	switch k.Unit {
@@ -81,7 +89,7 @@ func (k Key) phrase(value int64) string {
 		return "a random start delay of up to " + k.text(value)
 	case k.Unit == "core":
 		return prose.Plural(value, "core") + " in each aggregator"
-	case k.Unit == "aggregator" || k.Unit == "EV":
+	case k.Unit == "aggregator" || k.Unit == "EV" || k.Unit == "charger":
 		return prose.Plural(value, k.Unit)
 	}
 	return k.Key + " at " + k.text(value)

@@ -15,9 +15,13 @@ func (s *Summary) Brief() string {
 	outcomes := slices.Concat([]column{securityColumn}, figureColumns("requests"), []column{failedColumn}, figureColumns("p50", "p99"))
 	loads := slices.Concat(figureColumns("CPU peak", "saturated"), []column{queueColumn}, figureColumns("aggregator energy*", "EV energy*"))
 	loadTable := telling(schemeRows(s, loads...))
+	clientEnergy := client(&s.Runs[0]) + " energy*"
+	if i := slices.Index(loadTable[0], "EV energy*"); i >= 0 {
+		loadTable[0][i] = clientEnergy
+	}
 	text := s.opening() + tables(
 		termtext.Fitted(2, telling(groupRows(s, append(outcomes, sloColumn)...)), "p50", "security", "requests"),
-		termtext.Fitted(1, loadTable, "EV energy*", "aggregator energy*"),
+		termtext.Fitted(1, loadTable, clientEnergy, "aggregator energy*"),
 		termtext.Fitted(2, firstRows(recoveryRows(s)), "half back", "all back"),
 		termtext.Table(1, telling(schemeRows(s, offlineColumns...))),
 		termtext.Fitted(1, telling(schemeRows(s, messageColumns...)), "answered"),
@@ -26,7 +30,7 @@ func (s *Summary) Brief() string {
 		text += termtext.Wrap(schemeLabel(r.Scheme, r.Kind) + ": " + briefSentence(r, s.Setting))
 	}
 	var notes []string
-	if slices.Contains(loadTable[0], "EV energy*") {
+	if slices.Contains(loadTable[0], clientEnergy) {
 		notes = append(notes, "* An estimate, for each successful handshake.")
 	}
 	if slices.ContainsFunc(s.Runs, func(r Run) bool { return r.Attempts.TimedOut > 0 }) { // so the outcome hangs on it
@@ -106,15 +110,22 @@ var sloColumn = column{"SLOs", func(r *Run) string {
 	return "met"
 }}
 
-// queueColumn names the service if its queue was longer than that for the cores.
-var queueColumn = column{"longest queue", func(r *Run) string {
-	longest, text := r.Queue.Max, figureOf("queue.max").text(r)
+// longestQueue returns its length, and the service that it was for, unless it was for the cores.
+func longestQueue(r *Run) (length int, service string) {
+	length = r.Queue.Max
 	for _, v := range r.Services {
-		if v.QueueMax > longest {
-			longest, text = v.QueueMax, fmt.Sprintf("%s (%.12s)", prose.Count(v.QueueMax), v.Name)
+		if v.QueueMax > length {
+			length, service = v.QueueMax, v.Name
 		}
 	}
-	return text
+	return length, service
+}
+
+var queueColumn = column{"longest queue", func(r *Run) string {
+	if length, service := longestQueue(r); service != "" {
+		return fmt.Sprintf("%s (%.12s)", prose.Count(length), service)
+	}
+	return figureOf("queue.max").text(r)
 }}
 
 var messageColumns = []column{

@@ -62,7 +62,7 @@ func outageName(o Recovery) string { return strings.ReplaceAll(o.Kind, "-", " ")
 
 // client names what comes back after an outage: a charger, if connections are held.
 func client(r *Run) string {
-	if slices.ContainsFunc(r.Seconds, func(s Second) bool { return s.Online > 0 }) {
+	if r.Offline != nil && r.Offline.Chargers > 0 || slices.ContainsFunc(r.Seconds, func(s Second) bool { return s.Online > 0 }) {
 		return "charger"
 	}
 	return "EV"

@@ -15,13 +15,13 @@ import (
 // time, and then calls to services, one after another.
 type Work struct {
 	CPU   Duration `json:"cpu" default:"0s" max:"1h"`
-	Calls []string `json:"calls,omitempty" items:"100"` // by name
+	Calls []string `json:"calls,omitempty" items:"100" absent:"none"` // by name
 }
 
 // Admission tells a booting charger to come back later, as OCPP's Pending does.
 type Admission struct {
-	Rate     float64  `json:"rate,omitempty" min:"0.001" max:"1e9"`          // boots accepted a second; zero: unlimited
-	Backlog  int      `json:"backlog,omitempty" min:"1" max:"1_000_000_000"` // waiting jobs from which none is; zero: unlimited
+	Rate     float64  `json:"rate,omitempty" min:"0.001" max:"1e9" absent:"unlimited"`          // boots accepted a second; zero: unlimited
+	Backlog  int      `json:"backlog,omitempty" min:"1" max:"1_000_000_000" absent:"unlimited"` // waiting jobs from which none is; zero: unlimited
 	Interval Duration `json:"interval" default:"10s" min:"1ms" max:"24h"`
 	Spread   Duration `json:"spread" default:"0s" max:"24h"` // a random addition to the interval
 }
@@ -30,10 +30,10 @@ type Admission struct {
 // often, or when something happens.
 type Message struct {
 	Name    string   `json:"name" required:"true"`
-	Every   Duration `json:"every,omitempty" min:"1ms" max:"14d"`
-	When    string   `json:"when,omitempty" oneof:"power-up connect plug-in unplug"`
-	Aligned bool     `json:"aligned,omitempty"`                  // to the local clock, so that all chargers send it together
-	While   string   `json:"while,omitempty" oneof:"plugged-in"` // it is sent only then
+	Every   Duration `json:"every,omitempty" min:"1ms" max:"14d" absent:"none"`
+	When    string   `json:"when,omitempty" oneof:"power-up connect plug-in unplug" absent:"none"`
+	Aligned bool     `json:"aligned,omitempty"`                                  // to the local clock, so that all chargers send it together
+	While   string   `json:"while,omitempty" oneof:"plugged-in" absent:"always"` // it is sent only then
 	// Buffered keeps it while the charger is offline, to be sent afterwards.
 	Buffered bool `json:"buffered,omitempty"`
 	Work

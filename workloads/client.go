@@ -17,7 +17,7 @@ const Forever = -1
 // Client says how an EV or its charger connects, waits and retries.
 type Client struct {
 	// Like names a real client, which gives the defaults of the next seven keys.
-	Like    string   `json:"like,omitempty" oneof:"everest-1.6 everest-2 ocpp-go microocpp iso15118"`
+	Like    string   `json:"like,omitempty" oneof:"everest-1.6 everest-2 ocpp-go microocpp iso15118" absent:"none"`
 	Timeout Duration `json:"timeout" default:"2s" min:"1ms" max:"24h"` // for each reply
 	Retries int      `json:"retries" default:"5" min:"0" max:"1000" word:"forever=-1"`
 	Backoff Backoff  `json:"backoff"`
@@ -33,14 +33,14 @@ type Client struct {
 	StartDelay Duration `json:"start_delay" default:"0s" max:"24h"` // each EV waits a random time up to this before it asks
 	Failover   bool     `json:"failover" default:"false"`           // after a timeout or a refused dial, try an alternate aggregator
 	// Mix divides the fleet among several clients. Nil means that all are alike.
-	Mix *[]ClientShare `json:"mix,omitempty" items:"100"`
+	Mix *[]ClientShare `json:"mix,omitempty" items:"100" absent:"none"`
 }
 
 // A ClientShare is a part of the fleet. Its keys default to those of its Like or,
 // without one, to the Client's.
 type ClientShare struct {
 	Share       Share    `json:"share" required:"true"`
-	Like        string   `json:"like,omitempty" oneof:"everest-1.6 everest-2 ocpp-go microocpp iso15118"`
+	Like        string   `json:"like,omitempty" oneof:"everest-1.6 everest-2 ocpp-go microocpp iso15118" absent:"none"`
 	Timeout     Duration `json:"timeout" min:"1ms" max:"24h"`
 	Retries     int      `json:"retries" min:"0" max:"1000" word:"forever=-1"`
 	Backoff     Backoff  `json:"backoff"`

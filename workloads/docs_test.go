@@ -29,7 +29,7 @@ func eachKey(t reflect.Type, prefix string, visit func(key string, tag reflect.S
 		case name == "":
 		case f.Type.Kind() == reflect.Struct && !isText && f.Type != reflect.TypeFor[Curve]():
 			eachKey(f.Type, prefix+name+".", visit)
-		case f.Type.Kind() == reflect.Pointer && f.Type.Elem().Kind() == reflect.Struct:
+		case f.Type.Kind() == reflect.Pointer && f.Type.Elem().Kind() == reflect.Struct && name != "assumed":
 			eachKey(f.Type.Elem(), prefix+name+".", visit)
 		case slices.Contains([]string{"arrivals", "events", "services", "messages"}, name):
 			eachKey(f.Type.Elem(), prefix+name+".N.", visit)
@@ -62,6 +62,10 @@ func TestReferenceHasEveryKeyWithItsDefaultAndRange(t *testing.T) {
 			}
 		}
 		expect(row[0], tag.Get("default"))
+		word := strings.TrimSpace(row[0])
+		if typed := tag.Get("absent") + tag.Get("default"); slices.Contains([]string{"unlimited", "none", "all", "equal", "always"}, word) && typed != word {
+			t.Errorf("%s cannot be typed as its default, %s", key, word)
+		}
 		for kind := range strings.FieldsSeq(tag.Get("kinds")) {
 			_, fallback, _ := strings.Cut(kind, "=")
 			expect(row[0], fallback)

@@ -29,7 +29,7 @@ type Event struct {
 	Pause  Duration `json:"pause" kinds:"rollout=0s" max:"14d"`
 	AtOnce int      `json:"at_once" kinds:"rollout=1" min:"1" max:"10_000"`
 	// Service names the service that a background load slows, in place of the cores.
-	Service string `json:"service,omitempty" kinds:"background"`
+	Service string `json:"service,omitempty" kinds:"background" absent:"none"`
 }
 
 // MarshalJSON writes the keys that the event's kind takes.

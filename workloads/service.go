@@ -15,12 +15,12 @@ type Service struct {
 	Pool         int      `json:"pool" required:"true" min:"1" max:"100_000_000"`
 	Time         Duration `json:"time,omitempty" min:"1us" max:"1h"` // the mean of one call; optional if it has Calls
 	Distribution string   `json:"distribution" default:"exponential" oneof:"exponential constant"`
-	Timeout      Duration `json:"timeout,omitempty" max:"24h"`                       // of the wait for a place; zero: none
-	QueueLimit   *int     `json:"queue_limit,omitempty" min:"0" max:"1_000_000_000"` // waiting places; nil: unlimited
+	Timeout      Duration `json:"timeout,omitempty" max:"24h" absent:"none"`                            // of the wait for a place; zero: none
+	QueueLimit   *int     `json:"queue_limit,omitempty" min:"0" max:"1_000_000_000" absent:"unlimited"` // waiting places; nil: unlimited
 	// PerAggregator gives each aggregator a pool of its own. Otherwise all share one.
 	PerAggregator bool `json:"per_aggregator,omitempty"`
 	// Calls names other services. A call makes them in turn after Time, and keeps its place meanwhile.
-	Calls *[]string `json:"calls,omitempty" items:"100"`
+	Calls *[]string `json:"calls,omitempty" items:"100" absent:"none"`
 }
 
 // Callees returns the names in Calls.
@@ -88,7 +88,10 @@ func (w *Workload) checkServices() error {
 		}
 	}
 	if a := w.Aggregator.Admission; a != nil && a.Rate == 0 && a.Backlog == 0 {
-		return w.rejectf("aggregator.admission", "give a rate, a backlog or both")
+		if !w.given("aggregator.admission.rate") && !w.given("aggregator.admission.backlog") {
+			return w.rejectf("aggregator.admission", "give a rate, a backlog or both")
+		}
+		w.Aggregator.Admission = nil // they are unlimited
 	}
 	return w.checkNestedCalls()
 }

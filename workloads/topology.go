@@ -20,18 +20,18 @@ type Topology struct {
 	Regions           int       `json:"regions" default:"1" min:"1" max:"10_000"`
 	Neighbours        string    `json:"neighbours" default:"mesh" oneof:"mesh ring star"` // mesh, ring or star, within each region
 	Zipf              float64   `json:"zipf" default:"0" min:"0" max:"10"`                // aggregator k serves EVs in proportion to 1/k^zipf
-	Shares            []float64 `json:"shares,omitempty" min:"0" max:"1e12" items:"10000"`
+	Shares            []float64 `json:"shares,omitempty" min:"0" max:"1e12" items:"10000" absent:"equal"`
 	// Mix is dealt to the aggregators in turn, overriding their Machine.
-	Mix []Machine `json:"mix,omitempty" items:"1000"`
+	Mix []Machine `json:"mix,omitempty" items:"1000" absent:"none"`
 	// Balancer, if set, stands before the aggregators of each region.
-	Balancer *Balancer `json:"balancer,omitempty"`
+	Balancer *Balancer `json:"balancer,omitempty" absent:"none"`
 }
 
 // A Balancer sends each dial to an aggregator that it believes to be up.
 type Balancer struct {
 	Kind   string   `json:"kind" default:"round-robin" oneof:"round-robin least-connections random hash"`
-	Detect Duration `json:"detect" default:"0s" max:"24h"`        // how long it takes to learn of a crash, and of its end
-	Rate   float64  `json:"rate,omitempty" min:"0.001" max:"1e9"` // dials that it lets through a second; zero: unlimited
+	Detect Duration `json:"detect" default:"0s" max:"24h"`                           // how long it takes to learn of a crash, and of its end
+	Rate   float64  `json:"rate,omitempty" min:"0.001" max:"1e9" absent:"unlimited"` // dials that it lets through a second; zero: unlimited
 }
 
 func (w *Workload) checkTopology() error {

@@ -20,19 +20,19 @@ type Workload struct {
 	TLS13      TLS13      `json:"tls13"`
 	Fleet      Fleet      `json:"fleet"`
 	Arrivals   []Source   `json:"arrivals" items:"1000"`
-	Events     []Event    `json:"events" items:"1000"`
+	Events     []Event    `json:"events" items:"1000" absent:"none"`
 	Topology   Topology   `json:"topology"`
 	Aggregator Aggregator `json:"aggregator"`
-	Services   []Service  `json:"services,omitempty" items:"100"`
+	Services   []Service  `json:"services,omitempty" items:"100" absent:"none"`
 	Client     Client     `json:"client"`
-	Messages   []Message  `json:"messages,omitempty" items:"100"`
+	Messages   []Message  `json:"messages,omitempty" items:"100" absent:"none"`
 	Gossip     Gossip     `json:"gossip"`
 	Live       Live       `json:"live"`
-	SLO        []string   `json:"slo" items:"100"`
+	SLO        []string   `json:"slo" items:"100" absent:"none"`
 	// Error is the factor by which the back end's times in this workload may be wrong.
 	// Zero takes that of the aggregators' hardware profile.
 	Error  float64 `json:"error,omitempty" min:"1" max:"100"`
-	Prices *Prices `json:"prices,omitempty"`
+	Prices *Prices `json:"prices,omitempty" absent:"none"`
 
 	// These are keys of a file. Loading merges what they stand for into the other fields, and
 	// leaves them empty.
@@ -65,7 +65,7 @@ type Fleet struct {
 	Stay     Stay   `json:"stay"`
 	// Alternates is how many neighbours of its own aggregator each EV is also
 	// registered with. Nil means all of them.
-	Alternates *int `json:"alternates,omitempty" min:"0" max:"10_000"`
+	Alternates *int `json:"alternates,omitempty" min:"0" max:"10_000" absent:"all"`
 }
 
 // Stay is the log-normal time from plugging in to leaving.
@@ -85,23 +85,23 @@ type Machine struct {
 // Aggregator describes the aggregators and how they treat their queue.
 type Aggregator struct {
 	Machine
-	QueueLimit    *int   `json:"queue_limit,omitempty" min:"0" max:"1_000_000_000"`        // waiting places; nil: unlimited
-	Discipline    string `json:"discipline" default:"fifo" oneof:"fifo lifo finish-first"` // fifo, lifo or finish-first
+	QueueLimit    *int   `json:"queue_limit,omitempty" min:"0" max:"1_000_000_000" absent:"unlimited"` // waiting places; nil: unlimited
+	Discipline    string `json:"discipline" default:"fifo" oneof:"fifo lifo finish-first"`             // fifo, lifo or finish-first
 	DropExpired   bool   `json:"drop_expired" default:"false"`
 	Precompute    int    `json:"precompute" default:"0" min:"0" max:"100_000_000"` // how many ephemeral values are kept ready
 	ChargeChannel bool   `json:"charge_channel" default:"false"`
 
-	Connect        *Work      `json:"connect,omitempty"`                                     // for each new connection, after the scheme's last step
-	Authorize      *Work      `json:"authorize,omitempty"`                                   // then for each request of an EV
-	ListenBacklog  *int       `json:"listen_backlog,omitempty" min:"0" max:"1_000_000_000"`  // nil: unlimited
-	MaxConnections *int       `json:"max_connections,omitempty" min:"0" max:"1_000_000_000"` // nil: unlimited
-	Timeout        Duration   `json:"timeout,omitempty" max:"24h"`                           // for each of the EV's handshake messages; zero: none
-	Admission      *Admission `json:"admission,omitempty"`
+	Connect        *Work      `json:"connect,omitempty" absent:"none"`                                          // for each new connection, after the scheme's last step
+	Authorize      *Work      `json:"authorize,omitempty" absent:"none"`                                        // then for each request of an EV
+	ListenBacklog  *int       `json:"listen_backlog,omitempty" min:"0" max:"1_000_000_000" absent:"unlimited"`  // nil: unlimited
+	MaxConnections *int       `json:"max_connections,omitempty" min:"0" max:"1_000_000_000" absent:"unlimited"` // nil: unlimited
+	Timeout        Duration   `json:"timeout,omitempty" max:"24h" absent:"none"`                                // for each of the EV's handshake messages; zero: none
+	Admission      *Admission `json:"admission,omitempty" absent:"none"`
 
-	Ping *Work `json:"ping,omitempty"` // for each pong; nil: they are free and instant
+	Ping *Work `json:"ping,omitempty" absent:"none"` // for each pong; nil: they are free and instant
 	// A held connection is closed after so long without a message or ping, or at this age.
-	IdleTimeout Duration `json:"idle_timeout,omitempty" min:"1ms" max:"14d"` // zero: never
-	MaxAge      Duration `json:"max_age,omitempty" min:"1ms" max:"365d"`
+	IdleTimeout Duration `json:"idle_timeout,omitempty" min:"1ms" max:"14d" absent:"none"` // zero: never
+	MaxAge      Duration `json:"max_age,omitempty" min:"1ms" max:"365d" absent:"none"`
 }
 
 // Gossip says how aggregators share their load and redirect EVs.

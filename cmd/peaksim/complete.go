@@ -31,9 +31,11 @@ func addCompletions(cmd *cobra.Command) {
 	}
 	if usage := strings.Fields(cmd.Use); len(usage) > 1 {
 		switch usage[1] {
-		case "WORKLOAD":
+		case "WORKLOAD", "WORKLOAD|SCHEME-FILE":
 			cmd.ValidArgsFunction = firstArgument(completeWorkload)
-		case "[PRESET]":
+		case "WORKLOAD...":
+			cmd.ValidArgsFunction = completeWorkload
+		case "[PRESET|scheme]":
 			cmd.ValidArgsFunction = firstArgument(completePreset)
 		case "DIR":
 			cmd.ValidArgsFunction = firstArgument(completeFolder)

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/peaksim/peaksim/internal/termtext"
 	"github.com/peaksim/peaksim/node/hardware"
+	"github.com/peaksim/peaksim/scheme/costmodel"
 	"github.com/peaksim/peaksim/sim"
 	"github.com/peaksim/peaksim/workloads"
 )
@@ -35,7 +37,28 @@ func newList() *cobra.Command {
 				}
 				profiles = append(profiles, []string{name, p.Summary})
 			}
-			return say(cmd, strings.Join([]string{termtext.Table(2, presets), termtext.Table(4, schemes), termtext.Table(2, profiles)}, "\n"))
+			var ops []string
+			for _, op := range costmodel.Ops() {
+				ops = append(ops, string(op))
+			}
+			return say(cmd, strings.Join([]string{
+				described(presets), described(schemes), described(profiles), termtext.Wrap("Operations of a scheme file: " + strings.Join(ops, ", ")),
+			}, "\n"))
 		},
 	}
+}
+
+// described is a table whose last column goes on over further rows where it is too long.
+func described(rows [][]string) string {
+	last, room := len(rows[0])-1, termtext.Width
+	for i := range last {
+		room -= 2 + len(slices.MaxFunc(rows, func(a, b []string) int { return len(a[i]) - len(b[i]) })[i])
+	}
+	var wrapped [][]string
+	for _, row := range rows {
+		for _, line := range termtext.Lines(row[last], max(20, room)) {
+			wrapped, row = append(wrapped, append(slices.Clone(row[:last]), line)), make([]string, last+1)
+		}
+	}
+	return termtext.Table(last+1, wrapped)
 }

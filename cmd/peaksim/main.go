@@ -90,6 +90,7 @@ Exit status: 0 done, 1 failed while running, 2 bad input, 3 an SLO was missed, 1
 		root.AddCommand(cmd)
 	}
 	addCompletions(root)
+	fitHelp(root)
 	return root
 }
 

@@ -7,7 +7,9 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/rogpeppe/go-internal/testscript"
 )
@@ -62,4 +64,23 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 // copyTree is the script command "copytree FROM TO".
 func copyTree(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.CopyFS(ts.MkAbs(args[1]), os.DirFS(ts.MkAbs(args[0]))))
+}
+
+func TestHelpFitsEightyColumns(t *testing.T) {
+	t.Parallel()
+	pages := [][]string{{"--help"}, {"list"}}
+	for _, cmd := range newRoot().Commands() {
+		pages = append(pages, []string{cmd.Name(), "--help"})
+	}
+	for _, args := range pages {
+		text, err := exec.CommandContext(t.Context(), filepath.Join(bin, "peaksim"), args...).Output()
+		if err != nil || len(text) == 0 {
+			t.Errorf("%s: %v", args, err)
+		}
+		for line := range strings.Lines(string(text)) {
+			if utf8.RuneCountInString(line) > 80+len("\n") {
+				t.Errorf("%s: %s", args, line)
+			}
+		}
+	}
 }

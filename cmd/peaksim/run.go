@@ -56,7 +56,11 @@ WORKLOAD is a preset's name, or a YAML or JSON file. The exit status is 3 if an 
 		defer folder.Release()
 		warn(cmd, w.Warnings()...)
 
-		update, wipe := progress(cmd, "progress")
+		unit := "requests"
+		if engine == sim.Libp2p { // it knows of the retries beforehand
+			unit = "connections"
+		}
+		update, wipe := progress(cmd, unit)
 		notice := func(text string) { fmt.Fprint(cmd.ErrOrStderr(), termtext.Wrap(text)) }
 		summary, err := sim.Run(cmd.Context(), w, sim.Options{Engine: engine, Target: server, Trace: trace, Progress: update, Notice: notice})
 		wipe()

@@ -12,7 +12,7 @@ import (
 func newSchema() *cobra.Command {
 	return &cobra.Command{
 		Use:       "schema [workload|hardware|scheme]",
-		Short:     "Print the JSON Schema of workloads, hardware profiles or scheme files, for an editor",
+		Short:     "Print a file format's JSON Schema, for an editor",
 		Example:   "  peaksim schema > workload.schema.json",
 		ValidArgs: []string{"workload", "hardware", "scheme"},
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),

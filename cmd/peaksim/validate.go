@@ -14,9 +14,10 @@ func newValidate() *cobra.Command {
 	var input workloadFlags
 	var asJSON bool
 	cmd := &cobra.Command{
-		Use:   "validate WORKLOAD",
-		Short: "Check a workload without running it",
-		Long:  "Validate checks a workload, and the logs and hardware profiles that it names, without running it.",
+		Use:   "validate WORKLOAD|SCHEME-FILE",
+		Short: "Check a workload or a scheme file",
+		Long: "Validate checks a workload, and the logs and hardware profiles that it names, without running it. " +
+			"It checks a scheme file too, and prices it on each hardware profile.",
 		Example: `  peaksim validate depot.yaml
   peaksim validate after-work --set fleet.evs=200000 --json`,
 		Args: needs(workloadArgument),
@@ -24,6 +25,9 @@ func newValidate() *cobra.Command {
 	input.register(cmd, sim.Model) // it takes every workload; --engine checks another's limits
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the workload with its defaults filled in")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if isSchemeFile(args[0]) {
+			return validateScheme(cmd, args[0], asJSON)
+		}
 		w, engine, err := input.load(cmd, args[0])
 		if err != nil {
 			return err

@@ -89,6 +89,22 @@ func Wrap(text string) string {
 	return b.String() + "\n"
 }
 
+// Lines breaks a text between words, into at least one line.
+func Lines(text string, width int) []string {
+	lines := []string{""}
+	for word := range strings.FieldsSeq(text) {
+		switch last := &lines[len(lines)-1]; {
+		case *last == "":
+			*last = word
+		case utf8.RuneCountInString(*last+" "+word) > width:
+			lines = append(lines, word)
+		default:
+			*last += " " + word
+		}
+	}
+	return lines
+}
+
 // Printable replaces control characters, so that a user's text cannot drive
 // the terminal.
 func Printable(s string) string {

@@ -24,6 +24,7 @@ import (
 //	items:"100"         the longest list
 //	oneof:"fifo lifo"   the names that a string may be, in any case
 //	word:"forever=-1"   a word that stands for a value, which need not be within the bounds
+//	absent:"unlimited"  a word that is the same as no value
 //	kinds:"a b! c=2s"   the key belongs only to these values of the struct's key
 //	                    "kind"; b requires it, and c has a default of its own
 //	switchable:"true"   on "kind": a setting or a later layer that changes it
@@ -162,7 +163,7 @@ func (d *Document) decodeField(parent *node, v reflect.Value, f field, kind, pat
 	switch {
 	case !r.applies:
 		return nil
-	case n != nil && n.shape != null:
+	case n != nil && n.shape != null && !f.meansAbsent(n):
 	case r.required && f.Tag.Get("oneof") != "":
 		return d.Rejectf(path, "missing; choose from %s", strings.ReplaceAll(f.Tag.Get("oneof"), " ", ", "))
 	case r.required && kind != "":

@@ -38,6 +38,11 @@ func fieldsOf(t reflect.Type) []field {
 	return fields
 }
 
+func (f field) meansAbsent(n *node) bool {
+	word, ok := f.Tag.Lookup("absent")
+	return ok && n.shape == scalar && strings.EqualFold(strings.TrimSpace(n.text), word)
+}
+
 // A rule says how a key is treated in a struct of one kind.
 type rule struct {
 	applies, required bool

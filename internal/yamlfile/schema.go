@@ -88,6 +88,9 @@ func structSchema(t reflect.Type) *jsonschema.Schema {
 	fields := fieldsOf(t)
 	for _, f := range fields {
 		property := schemaOf(f.Type, f.Tag)
+		if word, ok := f.Tag.Lookup("absent"); ok {
+			allowWord(property, word)
+		}
 		if fallback := f.Tag.Get("default"); json.Valid([]byte(fallback)) {
 			property.Default = json.RawMessage(fallback)
 		} else if fallback != "" {
@@ -104,6 +107,18 @@ func structSchema(t reflect.Type) *jsonschema.Schema {
 		}
 	}
 	return s
+}
+
+// allowWord lets a value be a word, unless any text already would do.
+func allowWord(s *jsonschema.Schema, word string) {
+	switch {
+	case s.Enum != nil:
+		s.Enum = append(s.Enum, word)
+	case s.Pattern != "":
+		s.Pattern += "|^" + word + "$"
+	case s.Type == "array" || s.Type == "object":
+		s.Type, s.Types, s.Pattern = "", []string{s.Type, "string"}, "^"+word+"$"
+	}
 }
 
 // kindSchema says which keys a struct of one kind needs, and which it cannot have.

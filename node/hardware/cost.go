@@ -65,7 +65,8 @@ func (p *Profile) Cost(s scheme.Scheme, side Side) (Cost, error) {
 		}
 	}
 	whole := slices.IndexFunc(p.Schemes, func(t Totals) bool { return t.Scheme == name })
-	if len(p.Schemes) > 0 && whole < 0 {
+	// A cost model is only a count of operations, which is how papers price their rivals too.
+	if len(p.Schemes) > 0 && whole < 0 && s.Info().Kind != scheme.CostModel {
 		return Cost{}, fmt.Errorf("the profile %s has no figure for the scheme %s, and times from another machine or year would not compare; choose other hardware or leave that scheme out", p.Name, name)
 	}
 	for i := int(side); i < len(steps); i += 2 {

@@ -21,10 +21,12 @@ import (
 
 // A File is a scheme file.
 type File struct {
-	Version int        `json:"version" default:"1" min:"1" max:"1"`
-	Name    string     `json:"name" required:"true"`
-	Summary string     `json:"summary,omitempty"`
-	Steps   []FileStep `json:"steps" required:"true" items:"100"` // the EV's first, and then in turn
+	Version int    `json:"version" default:"1" min:"1" max:"1"`
+	Name    string `json:"name" required:"true"`
+	Summary string `json:"summary,omitempty"`
+	// SecurityBits is what the file's author claims of the real scheme. Nothing checks it.
+	SecurityBits int        `json:"security_bits,omitempty" min:"0" max:"1024" absent:"none"`
+	Steps        []FileStep `json:"steps" required:"true" items:"100"` // the EV's first, and then in turn
 	// Times are for operations that the hardware profiles lack.
 	Times []scheme.OpTime `json:"times,omitempty" items:"1000"`
 }
@@ -150,7 +152,14 @@ type model struct {
 }
 
 func (m *model) Info() scheme.Info {
-	return scheme.Info{Name: m.file.Name, Kind: scheme.CostModel, Summary: cmp.Or(m.file.Summary, "A cost model from a scheme file")}
+	info := scheme.Info{
+		Name: m.file.Name, Kind: scheme.CostModel, SecurityBits: m.file.SecurityBits,
+		Summary: cmp.Or(m.file.Summary, "A cost model from a scheme file"),
+	}
+	if info.SecurityBits > 0 {
+		info.Caveat = "Its security level is as its file states."
+	}
+	return info
 }
 
 func (m *model) Times() []scheme.OpTime { return slices.Clone(m.file.Times) }

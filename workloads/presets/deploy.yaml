@@ -7,7 +7,7 @@ duration: 20m
 schemes: [tls13]
 fleet: {evs: 20_000}                  # chargers, each with a socket open
 arrivals:
-  - {kind: poisson, rate: 2}          # plug-ins a second, at the peak
+  - {kind: poisson, rate: 2}          # plug-ins a second, each at one more charger
 events:
   # Each replica is down for 30 s, and the next goes down a minute after it is back.
   - {kind: rollout, at: "18:00", duration: 30s, pause: 1m, at_once: 1}
@@ -28,4 +28,5 @@ client: {like: everest-2, connection: always}
 messages:                             # assumed
   - {name: heartbeat, every: 5m, cpu: 0.4ms}
   - {name: meter, every: 5m, while: plugged-in, buffered: true, cpu: 1ms, calls: [pool]}
+prices: {aggregator: 40, core: 25, services: {db: 2}}   # assumed, for a month; db is for each place
 slo: ["offline.p99 < 30s", "worst_minute.p99 < 30s", "messages.failed < 1%"]

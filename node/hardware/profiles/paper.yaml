@@ -10,7 +10,7 @@ schemes:
   - {scheme: odelu, ev_ms: 13.053, aggregator_ms: 7.842, basis: published, source: Table IV}
   - {scheme: mahmood, ev_ms: 9.349, aggregator_ms: 6.415, basis: published, source: Table IV}
   - {scheme: kumar, ev_ms: 6.647, aggregator_ms: 6.876, basis: published, source: Table IV}
-# These only split a side's time over its steps.
+# These split a side's time over its steps, and price a scheme file.
 ops:
   - {op: cheb-256, us: 381.572, basis: published, source: "Table I, on a Celeron G3900T"}
   - {op: cheb-256-short, us: 235.239, basis: published, source: "Table I, on a Celeron G3900T"}

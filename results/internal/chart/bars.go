@@ -17,6 +17,7 @@ type Quantity struct {
 	Title, Unit string
 	X           Axis
 	Bars        []Bar
+	Limit       *Limit // drawn as an upright line
 }
 
 // A Bar has its value spelt out at its end.
@@ -90,6 +91,9 @@ func (q *Quantity) draw(c draw.Canvas, rows []Key, texts vg.Length) {
 	c.Min.X -= 16 // for half of the first tick's label
 	c.Max.X -= 20
 	drawPlot(c, area, q.X.thinned(), Axis{Max: float64(len(rows)), Ticks: Fixed(nil)}, layer(func(c draw.Canvas, x, y func(float64) vg.Length) {
+		if l := q.Limit; l != nil {
+			defer c.StrokeLine2(limitLine, x(l.Value), c.Min.Y, x(l.Value), c.Max.Y+3)
+		}
 		for i, bar := range q.Bars {
 			middle, end, style := y(float64(len(rows)-i)-0.5), x(bar.Value), lettering(ink)
 			if bar.Beyond {
@@ -104,6 +108,9 @@ func (q *Quantity) draw(c draw.Canvas, rows []Key, texts vg.Length) {
 			}
 			if bar.Beyond || bar.Alarm {
 				style = bold(limitInk)
+			}
+			if l := q.Limit; l != nil && x(l.Value) > end && x(l.Value) < end+style.Width(bar.Text)+8 { // the line would cross the text
+				end = x(l.Value)
 			}
 			c.FillText(style, vg.Point{X: end + 5, Y: middle}, bar.Text)
 		}

@@ -19,7 +19,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// A Chart is a Stack, Bars or a HeatMap.
+// A Chart is a Stack, Bars, a HeatMap or a Network.
 type Chart interface {
 	height(width vg.Length) vg.Length
 	draw(s *sheet, c draw.Canvas)

@@ -24,16 +24,16 @@ var Neutral, Trend = Block(RGB(0x6B7480)), Block(ink)
 // Block returns the style of a heat map's cell, for a legend.
 func Block(colour color.RGBA) Style { return Style{Colour: colour, marker: -1} }
 
-// colours begin with Okabe and Ito's set for colour-blind readers, and go on
-// with Paul Tol's. No set keeps this many apart, so each has its own marker too.
+// colours are mostly Okabe and Ito's and Paul Tol's, for colour-blind readers. None is green, which
+// would read as a pass. No set keeps this many apart, so each has its own marker too.
 var colours = []uint32{
-	0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9, 0x332288, 0x882255, 0x999933,
-	0x44AA99, 0xAA4499, 0x117733, 0x555555,
+	0x0072B2, 0xD55E00, 0x6A3FB5, 0xCC79A7, 0xE69F00, 0x56B4E9, 0x1F2A6B, 0x882255, 0x8C613C,
+	0x7F93B2, 0xAA4499, 0xB2182B, 0x555555,
 }
 
 // spareColours are for series that are known only by name.
 var spareColours = []uint32{
-	0x661100, 0xEE3377, 0x004488, 0x997700, 0xCC6677, 0x7A3CE0, 0x00808C, 0xB2182B, 0x5A7D00, 0x8C613C, 0x1B1B1B,
+	0x661100, 0xEE3377, 0x004488, 0x997700, 0xCC6677, 0x9A6CF0, 0x2F6690, 0xC2410C, 0xA08070, 0x6B4226, 0x1B1B1B,
 }
 
 // NthStyle returns one of the thirteen chosen styles, from 0.

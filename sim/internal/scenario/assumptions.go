@@ -17,7 +17,8 @@ func (s *Scenario) Setting() results.Setting {
 	from, length := s.Played()
 	return results.Setting{
 		Name: s.Name, ClockS: (time.Duration(s.Start) + from + s.shiftAt(from)).Seconds(), DurationS: length.Seconds(),
-		ClockChanges: s.clockChanges(), Marks: s.marks(), Clients: s.clientNote(), Assumptions: s.assumptions(), Warnings: s.Warnings(),
+		ClockChanges: s.clockChanges(), Marks: s.marks(), Clients: s.clientNote(), Chargers: s.Client.Connection == "always",
+		Assumptions: s.assumptions(), Warnings: s.Warnings(),
 	}
 }
 
@@ -82,7 +83,7 @@ const givenPower = "as the workload says"
 func (s *Scenario) clientNote() string {
 	var kinds []string
 	for _, c := range s.Client.Shares() {
-		who, retries := "Clients", fmt.Sprint(c.Retries, " times")
+		who, retries := map[bool]string{true: "Chargers", false: "Clients"}[s.Client.Holds()], fmt.Sprint(c.Retries, " times")
 		if s.Client.Mix != nil {
 			who = fmt.Sprintf("%.3g%% of clients", 100*c.Share)
 		}

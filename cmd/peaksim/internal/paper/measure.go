@@ -58,6 +58,10 @@ func Measure(ctx context.Context, bench hardware.Bench, host *hardware.Profile, 
 		}
 		if published, ok := tablesIVAndV[info.Name]; ok {
 			h.Published = &published
+		} else if info.Kind == scheme.CostModel {
+			if h.Priced, err = Price(p.Scheme); err != nil {
+				return nil, err
+			}
 		}
 		if h.HostMs, err = predict(host, p); err != nil {
 			return nil, err

@@ -4,8 +4,10 @@
 package paper
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/peaksim/peaksim/node/hardware"
 	"github.com/peaksim/peaksim/scheme"
 )
 
@@ -34,7 +36,9 @@ type Handshake struct {
 	Kind         scheme.Kind `json:"kind"`
 	SecurityBits int         `json:"security_bits"`
 	Published    *Cost       `json:"published"` // nil unless it is in Tables IV and V
-	Measured     Cost        `json:"measured"`
+	// Priced is, for a scheme file, its operations at the paper's timings. That is an estimate.
+	Priced   *Cost `json:"priced,omitempty"`
+	Measured Cost  `json:"measured"`
 	// AggregatorSpread is the measurement's interquartile range over its median.
 	AggregatorSpread float64 `json:"aggregator_spread"`
 	// HostMs is the aggregator's time as the profile host predicts it.
@@ -96,5 +100,20 @@ func (r *Report) inPaper() []Handshake {
 
 // strong returns the protocols with at least 128 bits of security.
 func (r *Report) strong() []Handshake {
-	return r.where(func(h Handshake) bool { return h.SecurityBits >= 128 })
+	return r.where(func(h Handshake) bool { return h.SecurityBits >= 128 && h.Kind != scheme.CostModel })
+}
+
+// Price returns what a cost model would have taken on the paper's machine.
+func Price(s scheme.Scheme) (*Cost, error) {
+	p, err := hardware.Load("paper", "")
+	if err != nil {
+		return nil, err
+	}
+	ev, evErr := p.Cost(s, hardware.EV)
+	aggregator, err := p.Cost(s, hardware.Aggregator)
+	c := &Cost{EVMs: millis(ev.Total(hardware.EV)), AggregatorMs: millis(aggregator.Total(hardware.Aggregator))}
+	for _, step := range s.Steps() {
+		c.Bits += 8 * step.Bytes()
+	}
+	return c, cmp.Or(evErr, err)
 }

@@ -1,6 +1,7 @@
 package paper
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -32,14 +33,20 @@ func (r *Report) Text() string {
 		{"", "", "", "EV", "", "AGGREGATOR", "", "BITS", ""},
 		{"SCHEME", "KIND", "SECURITY", "PAPER", "HERE", "PAPER", "HERE", "PAPER", "HERE"},
 	}
-	for _, h := range r.inPaper() {
-		rows = append(rows, append(h.label(),
-			fmt.Sprintf("%.3f", h.Published.EVMs), measured(h.Measured.EVMs),
-			fmt.Sprintf("%.3f", h.Published.AggregatorMs), measured(h.Measured.AggregatorMs),
-			strconv.Itoa(h.Published.Bits), strconv.Itoa(h.Measured.Bits)))
+	rivals := r.Findings.Rivals
+	for _, h := range r.where(func(h Handshake) bool { return h.Published != nil || h.Priced != nil }) {
+		there, label := cmp.Or(h.Published, h.Priced), h.label()
+		if h.Priced != nil {
+			label[0] += "*"
+			rivals = append([]string{"* Not in the paper: its operations are priced with times estimated from the paper's tables."}, r.Findings.Rivals...)
+		}
+		rows = append(rows, append(label,
+			fmt.Sprintf("%.3f", there.EVMs), measured(h.Measured.EVMs),
+			fmt.Sprintf("%.3f", there.AggregatorMs), measured(h.Measured.AggregatorMs),
+			strconv.Itoa(there.Bits), strconv.Itoa(h.Measured.Bits)))
 	}
 	section("Tables IV and V: one handshake. The paper used a Pentium G850. A "+string(scheme.CostModel)+
-		" does the published operations and sends the published bits, but authenticates nobody.", 3, rows, r.Findings.Rivals)
+		" does the published operations and sends the published bits, but authenticates nobody.", 3, rows, rivals)
 
 	rows = [][]string{{"SCHEME", "KIND", "SECURITY", "EV", "AGGREGATOR", "BYTES"}}
 	for _, h := range r.strong() {
