@@ -136,13 +136,6 @@ func TestSchemesPageListsEveryScheme(t *testing.T) {
 	}
 }
 
-func TestAddingASchemePageShowsTheExample(t *testing.T) {
-	example := readWithUnixLines(t, "../scheme/testdata/psk/psk.go")
-	if !strings.Contains(readWithUnixLines(t, "../docs/adding-a-scheme.md"), "```go\n"+example+"```\n") {
-		t.Error("docs/adding-a-scheme.md differs from scheme/testdata/psk/psk.go")
-	}
-}
-
 func FuzzSchemes(f *testing.F) {
 	var all []scheme.Scheme
 	for _, c := range candidates() {

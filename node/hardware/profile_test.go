@@ -93,8 +93,10 @@ func TestScalingPredictsPublishedTimesWithinAFactorOfTwo(t *testing.T) {
 	}
 }
 
-// An evaluation is 512 Montgomery products of 1,536 bits. docs/hardware.md has
-// the sources of the published times.
+// An evaluation is 512 Montgomery products of 1,536 bits. Published times, scaled by the square of the size and by the clock:
+//   - pi4: a 2,048-bit product in 8.1 µs (github.com/lelegard/cryptobench, reports/220-raspberrypi4-cortex-a72-linux.txt);
+//   - cortex-a7: an RSA-2048 signature in 45.5 ms at 900 MHz (finnie.org, 2015-02-21; read second-hand);
+//   - cortex-m4: DH-2048 in 590 ms and P-256 ECDH in 59.5 ms (github.com/wolfSSL/wolfssl, IDE/STM32Cube/STM32_Benchmarks.md).
 func TestChebyshevEstimatesAgreeWithPublishedArithmetic(t *testing.T) {
 	const products, fromBits2048 = 512, 0.75 * 0.75
 	for name, implied := range map[string]float64{

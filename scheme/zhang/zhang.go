@@ -12,7 +12,10 @@
 //   - an identity or a password enters the equations as h of its UTF-8 bytes;
 //   - numbers are big-endian, values at the width of p and degrees in 32 bytes,
 //     except that a hash used as a degree keeps its length;
-//   - k_i, k_j and r_2·k_j are reduced mod q, the order of x.
+//   - k_i, k_j and r_2·k_j are reduced mod q, the order of x;
+//   - r_i and r_j have a hash's length;
+//   - registration finds Q_j, Q_i and I by one evaluation each of pub_TA, at the
+//     product of two degrees mod q.
 //
 // It adds one thing to the paper: received values are checked with
 // [cheb.Group.Check].

@@ -1,3 +1,5 @@
+# To measure it again, copy the cheb-*, jacobi-1536 and p256-ecdh rows that this prints:
+#   go run -tags chebpurego ./cmd/peaksim calibrate --name portable --time 25s --out -
 # A calibration in which cheb ran portable Go, cut down to cheb and its anchor. Estimates for other
 # processors take these ratios, so that assembly for x86 alone cannot flatter them. The rows, except
 # libp2p-connection, are from:

@@ -36,6 +36,10 @@ func (s *Scenario) Warnings() []string {
 			}
 		}
 	}
+	if slices.ContainsFunc(s.SLOs, func(slo results.SLO) bool { return slo.Figure() == "recovery" }) &&
+		slices.ContainsFunc(s.Events, func(e workloads.Event) bool { return e.Kind == "rollout" }) {
+		warnings = append(warnings, "recovery counts from a rollout's end, when most chargers are long back; to judge all its steps, use offline.p99")
+	}
 	if a := s.Machines[0].Profile; a.Historic != s.EV.Historic && slices.ContainsFunc(s.Costs, func(e SchemeCost) bool { return e.EV.Total(hardware.EV) > 0 }) {
 		warnings = append(warnings, fmt.Sprintf("the EVs' times (%s) and the aggregators' (%s) are of different eras, so do not compare the two sides", s.EV.Name, a.Name))
 	}
