@@ -173,3 +173,29 @@ func TestEveryJSONRecordIsCounted(t *testing.T) {
 	}
 	wantWarning(t, mustRead(t, `{"x":`+a+`,"y":`+b+`,"z":`+b+`,"more":{"page":[`+a+`,`+b+`]}}`, oslo), "2 more starts")
 }
+
+func TestRowsOfAnotherLayoutAreSkipped(t *testing.T) {
+	data, err := os.ReadFile("testdata/layout-changes.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	// A spreadsheet pads the short rows when it saves the file.
+	for _, text := range []string{string(data), strings.ReplaceAll(string(data), ";A1\n", ";A1;;;\n")} {
+		l := mustRead(t, text, oslo)
+		if l.HourHistogram() != [24]int{18: 20} || l.Skipped != 8 || l.SkippedRows[0] != (RowNote{22, "its 5 fields do not line up with the table's 8"}) {
+			t.Errorf("hours %v, skipped %v", l.HourHistogram(), l.SkippedRows)
+		}
+		wantWarning(t, l, "5 fields do not line up with the table's 8, and were skipped (8 rows, from line 22)")
+	}
+	const full = "1,2024-03-01 09:00,2024-03-25 18:05,2024-03-25 21:00,A1,note\n"
+	for row, skipped := range map[string]int{
+		"2,2024-03-01 09:00,2024-03-25 18:05,2024-03-25 21:00": 0,
+		"2,2024-03-01 09:00,2024-03-25 18:05,ongoing,A1":       0,
+		"2,2024-03-01 09:00,2024-03-25 18:05":                  0,
+		"2,2024-03-25 18:05,2024-03-25 21:00,A1,note":          1,
+	} {
+		if l := mustRead(t, "id,created,start,end,card,note\n"+full+full+full+row, oslo); l.Skipped != skipped {
+			t.Errorf("%s: %v", row, l.SkippedRows)
+		}
+	}
+}

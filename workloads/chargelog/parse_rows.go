@@ -2,6 +2,7 @@ package chargelog
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -40,12 +41,13 @@ type rowParser struct {
 	events    chunks[loggedEvent] // of a message log, until they are paired
 	siteLimit int
 	dateOrder orderDetector
-	width     int // of a row of delimited text; otherwise 0
+	alignment alignment
 
 	sites, vehicles, seen *hashIndex
 	joined                []byte
+	shiftedFields         int // of the first shifted row
 
-	repeatedHeaders, wideRows, badEnds occurrences
+	repeatedHeaders, wideRows, shiftedRows, badEnds occurrences
 }
 
 // occurrences counts rows and keeps the first one's line.
@@ -66,7 +68,7 @@ func (o occurrences) String() string {
 
 func newRowParser(l *layout, loc, stampsIn *time.Location, siteLimit int) *rowParser {
 	return &rowParser{
-		layout: l, log: &Log{}, zoner: newZoner(l, loc, stampsIn), width: l.UsualWidth(), siteLimit: siteLimit,
+		layout: l, log: &Log{}, zoner: newZoner(l, loc, stampsIn), alignment: l.findAlignment(), siteLimit: siteLimit,
 		sites: &hashIndex{}, vehicles: &hashIndex{}, seen: &hashIndex{},
 	}
 }
@@ -108,17 +110,23 @@ func (p *rowParser) parseAll(rowLimit int) error {
 
 func (p *rowParser) add(r rows.Row) error {
 	start, why := p.start.read(r, p.notation)
+	width := p.alignment.width
+	wide := width > 0 && r.Length() > width
+	// An unquoted separator pushes cells to the right, so another time may land in the start's column.
+	pushed := wide && slices.ContainsFunc(p.columns[:p.start.date.index], func(c *column) bool { return c.dates > 0 })
+	if (why == timeOK || slices.ContainsFunc(r.Cells, isWrittenTime)) && (pushed || p.alignment.shifted(r)) {
+		p.log.Rows++
+		p.shiftedRows.add(r.Line)
+		p.shiftedFields = cmp.Or(p.shiftedFields, r.Length())
+		p.skip(r.Line, func() string {
+			return fmt.Sprintf("its %d fields do not line up with the table's %d", r.Length(), width)
+		})
+		return nil
+	}
 	if why != timeOK {
 		return p.addUnusable(r, why)
 	}
-	p.log.Rows++
-	if p.width > 0 && len(r.Cells) > p.width && (rows.Row{Cells: r.Cells[p.width:]}).Filled() > 0 {
-		// An unquoted separator has pushed cells to the right, so another time
-		// may have landed in the start's column.
-		if slices.ContainsFunc(p.columns[:p.start.date.index], func(c *column) bool { return c.dates > 0 }) {
-			p.skip(r.Line, func() string { return fmt.Sprintf("has %d fields where others have %d", len(r.Cells), p.width) })
-			return nil
-		}
+	if p.log.Rows++; wide {
 		p.wideRows.add(r.Line)
 	}
 	e := parsedRow{start: p.place(start, p.start, r, nil), line: uint32(r.Line)}

@@ -1,6 +1,7 @@
 package chargelog
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"time"
@@ -105,6 +106,7 @@ func (b *sessionBuilder) warnOfLayout() {
 		}
 	}
 	b.warnIf(b.repeatedHeaders, "The header is repeated, and was passed over")
+	b.warnIf(b.shiftedRows, fmt.Sprintf("Rows of %d fields do not line up with the table's %d, and were skipped", b.shiftedFields, b.alignment.width))
 	b.warnIf(b.wideRows, "Rows have more fields than the header, so their end, site or vehicle may be wrong")
 	if n, path := b.OtherLists(); n > 0 {
 		b.warn("%d records were read from other lists than %s.", n, quote(path))

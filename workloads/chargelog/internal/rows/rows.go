@@ -34,6 +34,15 @@ func (r Row) Filled() int {
 	return n
 }
 
+// Length counts the cells up to the last that is not blank.
+func (r Row) Length() int {
+	n := len(r.Cells)
+	for n > 0 && len(r.Cells[n-1]) == 0 {
+		n--
+	}
+	return n
+}
+
 // A reader yields a file's rows, then io.EOF.
 type reader interface {
 	next() (Row, error)
