@@ -15,7 +15,7 @@ func (b *sessionBuilder) choices() Choices {
 	}
 	if m := b.messages; m != nil {
 		c.Messages, c.End = cmp.Or(m.frame, m.action).name, "the transaction's stop"
-		if m.ownTimes > 0 {
+		if b.ownTimes > 0 {
 			c.Start = "the transaction's own timestamp"
 		}
 		if m.ignoreStops {

@@ -16,6 +16,13 @@ func (c *chunks[T]) add(item T) {
 	*last = append(*last, item)
 }
 
+func (c chunks[T]) len() int32 {
+	if len(c) == 0 {
+		return 0
+	}
+	return int32((len(c)-1)*chunkSize + len(c[len(c)-1]))
+}
+
 func (c chunks[T]) at(i int32) *T { return &c[i/chunkSize][i%chunkSize] }
 
 func (c chunks[T]) all() iter.Seq[*T] {

@@ -17,6 +17,7 @@ type column struct {
 	index int
 	name  string
 	heading.Heading
+	place *wordPlace // set if it is no column of the file, but a word beside each frame
 
 	values    int // cells that are not missing
 	example   string

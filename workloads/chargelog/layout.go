@@ -30,6 +30,9 @@ func chooseLayout(t *table, o Options) (*layout, error) {
 	if len(t.Sample) == 0 {
 		return nil, errNoRows
 	}
+	if o.Where != "" {
+		t.findMessages(t.candidates(), Options{}) // a filter may name the charger that this finds
+	}
 	if err := t.filter(o.Where); err != nil {
 		return nil, err
 	}

@@ -81,6 +81,8 @@ type Log struct {
 
 	// Messages is nil unless the log is of OCPP messages.
 	Messages *Messages
+	// Calls counts such a log's calls by action. One that is logged twice counts once.
+	Calls map[string]int
 
 	// Duplicates counts rows equal in every field to an earlier row. They are
 	// among the Used.
@@ -94,9 +96,9 @@ type Log struct {
 
 // Messages is what a log of OCPP messages shows besides its sessions.
 type Messages struct {
-	Chargers  int
+	Chargers  int // 0 if the log does not tell them apart; it then has no rates
 	Heartbeat Rate
-	Meter     Rate // of meter values during a session
+	Meter     Rate // of the meter values that a session adds to IdleMeter
 	IdleMeter Rate // of meter values that are sent with or without a session
 }
 

@@ -14,18 +14,18 @@ import (
 // Any column may be nil, but not both frame and action.
 type messageLayout struct {
 	frame, action, messageType, id, charger *column
-	frames                                  []*column // frame, and any other: a reply may stand beside its call
+	logged                                  *candidate // when each message was logged
+	frames                                  []*column  // frame, and any other: a reply may stand beside its call
 	direction                               *column
 	callDirection                           string // its value in messages from a charger
 	parts                                   []payloadPart
 	nested                                  bool // payloads are spread over columns such as payload.idTag, so an empty one fills none
 	named                                   int  // how many of the table's names parts covers
 
+	chargerNamed bool // the log or the user says that charger is one; otherwise it only behaves so
+
 	useLogTime, ignoreStops, ignoreCards bool
 	payload                              ocpp.Payload
-	ownTime                              timeField // the zone evidence of a payload's timestamp
-	chargers                             uint32    // met so far
-	ownTimes                             int       // starts that were timed by their payload
 }
 
 // A payloadPart is a column that holds one field of the payload, or may hold all of it.
@@ -42,21 +42,20 @@ var (
 	typeName      = regexp.MustCompile(`type|kind|direction`)
 	directionName = regexp.MustCompile(`direction|origin|sender|^(dir|source|from|flow|way)$`)
 	inboundValue  = regexp.MustCompile(`(?i)^(in|rx|rec|cp|charg|station|client|from.?c[ph]|<)`)
-	deviceName    = regexp.MustCompile(`(^|device|client|box|cp|cs|unit)(id|name)$|identi|serial|^(device|client|box)$`)
 )
-
-func holdsFrame(cell []byte) bool { return ocpp.FrameIndex(cell) >= 0 }
 
 func namesAction(cell []byte) bool {
 	action, _ := ocpp.ParseAction(cell)
-	return action != ocpp.NoAction
+	return action != ""
 }
 
 // findMessages returns nil unless the rows are OCPP messages.
 func (t *table) findMessages(all []*candidate, o Options) *messageLayout {
 	m := &messageLayout{}
 	for _, c := range t.columns {
-		if t.share(c, holdsFrame) > 0.02 {
+		const manyFrames = 20
+		share := t.share(c, ocpp.HoldsFrame)
+		if t.framed = t.framed || share > 0; share > 0.02 || share*float64(c.values) > manyFrames {
 			m.frames = append(m.frames, c)
 			m.frame = m.frames[0]
 		} else if t.share(c, namesAction) > 0.3 && (m.action == nil || c.values > m.action.values) {
@@ -66,37 +65,59 @@ func (t *table) findMessages(all []*candidate, o Options) *messageLayout {
 	if m.frame == nil && m.action == nil {
 		return nil
 	}
-	actions := map[ocpp.Action]bool{}
+	actions, messages := map[string]bool{}, 0
 	for _, r := range t.Sample {
-		actions[m.readEnvelope(r).action] = true
+		e := m.readEnvelope(r)
+		actions[e.action], messages = true, messages+count(e.framed || e.action != "")
 	}
-	delete(actions, ocpp.NoAction)
+	delete(actions, "")
 	// A table of sessions may note the message that began or ended each one, and
 	// a filter may pick other messages to stand for plug-ins.
 	namesStart := slices.ContainsFunc(all, func(c *candidate) bool { return c.startRank > heading.RankNamed && 2*c.usable > len(t.Sample) })
 	periodic := actions[ocpp.Heartbeat] || actions[ocpp.MeterValues]
+	transacts := actions[ocpp.StartTransaction] || actions[ocpp.StopTransaction] || actions[ocpp.TransactionEvent]
 	if namesStart && !periodic && (!actions[ocpp.StartTransaction] || !actions[ocpp.StopTransaction]) ||
-		o.Where != "" && len(actions) == 1 && actions[ocpp.OtherAction] {
+		o.Where != "" && m.action != nil && !periodic && !transacts {
 		return nil
+	}
+	// The log's own time is the fullest that is no part of a payload.
+	for _, c := range all {
+		plausible := !payloadName.MatchString(c.date.name) && (c.date.numeric == 0 || c.date.AboutTime() || c.date.Squashed == "")
+		if plausible && 4*c.usable > messages && (m.logged == nil || cmp.Or(c.usable-m.logged.usable, c.startRank-m.logged.startRank) > 0) {
+			m.logged = c
+		}
+	}
+	m.id = t.firstColumn(func(c *column) bool { return idName.MatchString(c.Squashed) && c.values > 0 })
+	m.messageType = t.firstColumn(func(c *column) bool {
+		return typeName.MatchString(c.Squashed) && !c.Has(heading.ChargerWords) && !strings.Contains(c.Squashed, "connector") &&
+			t.share(c, func(cell []byte) bool { _, ok := ocpp.ParseType(cell); return ok }) > 0.9
+	})
+	if t.word == nil { // once a filter has left one charger, its id no longer stands out
+		m.charger, t.wordNamed = t.findCharger(m)
+	}
+	if m.charger, m.chargerNamed = cmp.Or(m.charger, t.word), t.wordNamed; m.charger != nil && m.charger.place != nil {
+		t.word = m.charger
 	}
 	return m
 }
 
 func (l *layout) layOutMessages(all []*candidate, o Options) error {
 	m := l.messages
-	if err := l.chooseLogTime(all, o); err != nil {
-		return err
+	if o.Start != "" {
+		f, err := l.namedField(o.Start, startOption, nil)
+		if err != nil {
+			return err
+		}
+		m.logged, m.useLogTime = l.newCandidate(f), true
+	}
+	if m.logged != nil {
+		l.start = m.logged.timeField
+		l.findZones(all, m.logged)
 	}
 	if m.ignoreStops, m.ignoreCards = isNone(o.End), isNone(o.Vehicle); o.End != "" && !m.ignoreStops {
 		return endOption.errorf("%s can only be none for a log of OCPP messages, whose ends are the transactions' stops", endOption)
 	}
-	m.id = l.firstColumn(func(c *column) bool { return idName.MatchString(c.Squashed) && c.values > 0 })
-	m.messageType = l.firstColumn(func(c *column) bool {
-		return typeName.MatchString(c.Squashed) && !c.Has(heading.ChargerWords) && !strings.Contains(c.Squashed, "connector") &&
-			l.share(c, func(cell []byte) bool { _, ok := ocpp.ParseType(cell); return ok }) > 0.9
-	})
 	l.chooseDirection()
-	m.charger = l.chooseCharger()
 	var err error
 	if l.site, err = l.chooseIdentity(o.Site, siteOption, heading.PlaceWords); err != nil {
 		return err
@@ -104,35 +125,14 @@ func (l *layout) layOutMessages(all []*candidate, o Options) error {
 	if o.Site == "" && (l.site == nil || 2*l.site.values < len(l.Sample)) {
 		l.site = m.charger
 	}
+	if o.Site != "" && l.site != nil && !m.chargerNamed {
+		m.charger, m.chargerNamed = l.site, true
+	}
 	m.charger = cmp.Or(m.charger, l.site)
 	if o.Vehicle != "" {
 		l.vehicle, err = l.chooseIdentity(o.Vehicle, vehicleOption)
 	}
 	return err
-}
-
-// chooseLogTime finds when each message was logged: the fullest time that is no
-// part of a payload.
-func (l *layout) chooseLogTime(all []*candidate, o Options) error {
-	var best *candidate
-	if o.Start != "" {
-		f, err := l.namedField(o.Start, startOption, nil)
-		if err != nil {
-			return err
-		}
-		best, l.messages.useLogTime = l.newCandidate(f), true
-	}
-	for _, c := range all {
-		plausible := !payloadName.MatchString(c.date.name) && (c.date.numeric == 0 || c.date.AboutTime() || c.date.Squashed == "")
-		if o.Start == "" && plausible && (best == nil || cmp.Or(c.usable-best.usable, c.startRank-best.startRank) > 0) {
-			best = c
-		}
-	}
-	if best != nil {
-		l.start = best.timeField
-		l.findZones(all, best)
-	}
-	return nil
 }
 
 // chooseDirection prepares to tell calls from replies in rows that show nothing
@@ -142,51 +142,11 @@ func (l *layout) chooseDirection() {
 	m.direction = l.firstColumn(func(c *column) bool { return directionName.MatchString(c.Squashed) && len(l.distinctValues(c)) == 2 })
 	for _, r := range l.Sample {
 		value := identity(r, m.direction)
-		if m.readEnvelope(r).action > ocpp.OtherAction && (m.callDirection == "" || inboundValue.Match(value) && !inboundValue.MatchString(m.callDirection)) {
+		better := m.callDirection == "" || inboundValue.Match(value) && !inboundValue.MatchString(m.callDirection)
+		if kinds[m.readEnvelope(r).action] != ocpp.Irrelevant && better {
 			m.callDirection = string(value)
 		}
 	}
-}
-
-// chooseCharger prefers a column that is named as the charger, then one such as
-// "id" whose values recur more than a message's own id would.
-func (l *layout) chooseCharger() *column {
-	m := l.messages
-	var best *column
-	bestRank := 0
-	for _, c := range l.columns {
-		if 2*c.values < len(l.Sample) || l.start.uses(c) || payloadName.MatchString(c.name) || slices.Contains([]*column{m.frame, m.action, m.id, m.direction}, c) {
-			continue
-		}
-		rank := c.IdentityRank(heading.ChargerWords)
-		if ocpp.FieldNamed(c.name) != ocpp.NoField {
-			rank = min(rank, 2) // an EVSE's id, which may be only a number within its charger
-		}
-		if rank == 0 && (deviceName.MatchString(c.Squashed) || len(l.Header.Cells) == 0 && c.numbers == 0) && l.recurs(c) {
-			rank = 1
-		}
-		if rank > bestRank {
-			best, bestRank = c, rank
-		}
-	}
-	return best
-}
-
-// recurs reports whether some value of c stands on two calls, or on more rows
-// than a call and its reply.
-func (l *layout) recurs(c *column) bool {
-	weights := map[string]int{}
-	recurring := 0
-	for _, r := range l.Sample {
-		e, value := l.messages.readEnvelope(r), string(identity(r, c))
-		if weights[value]++; e.framed && !e.reply {
-			weights[value]++
-		}
-		if weights[value] > 3 {
-			recurring++
-		}
-	}
-	return 10*recurring >= len(l.Sample)
 }
 
 // findParts extends parts to the names that JSON has shown since the last call.

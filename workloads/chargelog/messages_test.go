@@ -47,7 +47,7 @@ func evening(version2 bool) []exchange {
 		for _, m := range c.sent {
 			transact(m, c.start, "StartTransaction", "Started", `"connectorId":1,"meterStart":0,"idTag":"card`+c.name+`"`, `{"idTagInfo":{"status":"Accepted"},"transactionId":7}`)
 		}
-		for m := 22; m < c.stop; m++ {
+		for m := slices.Max(c.sent) + 1; m < c.stop; m++ {
 			transact(m, m, "MeterValues", "Updated", `"connectorId":1,"transactionId":7,"meterValue":[{"sampledValue":[{"value":"1"}]}]`, "{}")
 		}
 		transact(c.stop, c.stop, "StopTransaction", "Ended", `"transactionId":7,"meterStop":9`, "{}")

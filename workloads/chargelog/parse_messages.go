@@ -1,7 +1,6 @@
 package chargelog
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"math"
@@ -14,17 +13,37 @@ import (
 	"github.com/peaksim/peaksim/workloads/chargelog/internal/stamp"
 )
 
-// A loggedEvent is a message whose times are not yet instants. Either may be absent.
+// A messageLog holds the few numbers that pairing and rates need of each message.
+type messageLog struct {
+	events   chunks[loggedEvent]
+	details  chunks[detail] // by Message.Number
+	latest   []int32        // each charger's last event, counted from 1; first come those that name none
+	actions  []string       // by Message.Action
+	replies  int
+	answers  int       // replies that are logged in full
+	interval float64   // the shortest that a reply gave for heartbeats, in seconds
+	ownTime  timeField // the zone evidence of a payload's timestamp
+	ownTimes int       // starts that were timed by their payload
+}
+
+// A loggedEvent is a message whose time, if it has one, is not yet an instant.
 type loggedEvent struct {
-	ocpp.Event
-	logged, own   stamp.Stamp
+	ocpp.Message
+	logged   stamp.Stamp
+	previous int32 // the same charger's, counted from 1
+}
+
+// A detail is what else a start or a stop has.
+type detail struct {
+	own           stamp.Stamp
 	site, vehicle int32
-	line          uint32
+	event         int32
+	line, content uint32
 }
 
 // An envelope is what a row says of its message, apart from the payload's fields.
 type envelope struct {
-	action        ocpp.Action
+	action        string
 	framed        bool
 	reply, typed  bool // typed means that the row says whether it is a reply
 	id            []byte
@@ -39,8 +58,9 @@ func (m *messageLayout) readEnvelope(r rows.Row) envelope {
 		case !e.framed || e.reply && !f.Reply:
 			e = envelope{framed: true, typed: true, reply: f.Reply, id: f.ID, payload: f.Payload, echo: e.payload}
 			if !f.Reply {
-				e.action, _ = ocpp.ParseAction(f.Action)
-				e.action = cmp.Or(e.action, ocpp.OtherAction)
+				if e.action, _ = ocpp.ParseAction(f.Action); e.action == "" {
+					e.action = string(f.Action)
+				}
 			}
 		case f.Reply:
 			e.echo = f.Payload
@@ -84,7 +104,7 @@ func (m *messageLayout) isReply(r rows.Row, e envelope, wholePayload bool) bool 
 	switch {
 	case e.typed:
 		return e.reply
-	case e.action == ocpp.NoAction:
+	case e.action == "":
 		return true
 	case p.Has(ocpp.Timestamp) || p.Has(ocpp.MeterStart) || p.Has(ocpp.MeterValue) || p.Has(ocpp.EventType) && !wholePayload && m.direction == nil:
 		return false
@@ -92,6 +112,8 @@ func (m *messageLayout) isReply(r rows.Row, e envelope, wholePayload bool) bool 
 		return true
 	case m.direction != nil:
 		return string(identity(r, m.direction)) != m.callDirection
+	case e.action == ocpp.BootNotification || kinds[e.action] == ocpp.Irrelevant:
+		return false // its reply, if it is logged like this, is taken for a copy
 	}
 	return wholePayload && e.action != ocpp.Heartbeat && !p.Has(ocpp.ConnectorID) && !p.Has(ocpp.IDTag) && !p.Has(ocpp.EventType) &&
 		(e.action == ocpp.StartTransaction || !p.Has(ocpp.TransactionID))
@@ -99,37 +121,38 @@ func (m *messageLayout) isReply(r rows.Row, e envelope, wholePayload bool) bool 
 
 var mentionsStart = regexp.MustCompile(`\b(StartTransaction|TransactionEvent)\b`)
 
+var kinds = map[string]ocpp.Kind{
+	ocpp.StartTransaction: ocpp.Start, ocpp.StopTransaction: ocpp.Stop, ocpp.TransactionEvent: ocpp.Meter,
+	ocpp.MeterValues: ocpp.Meter, ocpp.Heartbeat: ocpp.Beat, ocpp.BootNotification: ocpp.Boot,
+}
+
 // classify returns what a row's message means, or why that cannot be told.
 func (m *messageLayout) classify(r rows.Row, e envelope) (kind ocpp.Kind, problem string) {
 	p := &m.payload
-	if e.action == ocpp.OtherAction {
-		return ocpp.Irrelevant, ""
-	}
 	if m.isReply(r, e, m.readPayload(r, e)) {
 		switch {
 		case r.Malformed != "":
 			return ocpp.Irrelevant, r.Malformed
-		case e.action == ocpp.NoAction && !e.typed && slices.ContainsFunc(r.Cells, mentionsStart.Match):
+		case e.action == "" && !e.typed && m.frame == nil && slices.ContainsFunc(r.Cells, mentionsStart.Match):
 			return ocpp.Irrelevant, "mentions a transaction, but is no readable message"
-		case p.Has(ocpp.TransactionID) && (e.action == ocpp.NoAction || e.action == ocpp.StartTransaction):
+		case p.Has(ocpp.TransactionID) && (e.action == "" || e.action == ocpp.StartTransaction):
 			return ocpp.StartReply, ""
 		}
 		return ocpp.Irrelevant, ""
 	}
-	is := func(f ocpp.Field, value string) bool { return bytes.EqualFold(p.Get(f), []byte(value)) }
-	switch update := e.action == ocpp.TransactionEvent; {
-	case e.action == ocpp.StartTransaction, update && is(ocpp.EventType, "Started"):
+	switch {
+	case e.action != ocpp.TransactionEvent:
+		return cmp.Or(kinds[e.action], ocpp.Other), ""
+	case p.Is(ocpp.EventType, "Started"):
 		return ocpp.Start, ""
-	case e.action == ocpp.StopTransaction, update && is(ocpp.EventType, "Ended"):
+	case p.Is(ocpp.EventType, "Ended"):
 		return ocpp.Stop, ""
-	case e.action == ocpp.Heartbeat:
-		return ocpp.Beat, ""
-	case update && !is(ocpp.EventType, "Updated"):
+	case !p.Is(ocpp.EventType, "Updated") && !p.Cut:
 		return ocpp.Irrelevant, "a TransactionEvent without an eventType"
-	case e.action == ocpp.MeterValues, update && (!p.Has(ocpp.TriggerReason) || is(ocpp.TriggerReason, "MeterValuePeriodic") || is(ocpp.TriggerReason, "MeterValueClock")):
+	case p.Is(ocpp.TriggerReason, "MeterValuePeriodic"), p.Is(ocpp.TriggerReason, "MeterValueClock"), p.Has(ocpp.EventType) && !p.Has(ocpp.TriggerReason):
 		return ocpp.Meter, ""
 	}
-	return ocpp.Irrelevant, ""
+	return ocpp.Other, ""
 }
 
 // shortHash is 0 only for empty text.
@@ -140,8 +163,7 @@ func shortHash(text []byte) uint32 {
 	return max(uint32(xxhash.Sum64(text)), 1)
 }
 
-// addMessage keeps the few numbers that pairing and rates need of a message.
-// Every row counts as ignored until it proves to start a session.
+// addMessage counts every row as ignored until it proves to start a session.
 func (p *rowParser) addMessage(r rows.Row) error {
 	m := p.messages
 	if p.Header.Line > 0 && rows.SameCells(r, p.Header) {
@@ -150,58 +172,89 @@ func (p *rowParser) addMessage(r rows.Row) error {
 	p.findParts()
 	envelope := m.readEnvelope(r)
 	kind, problem := m.classify(r, envelope)
-	e := loggedEvent{line: uint32(r.Line)}
+	payload := &m.payload
+	e := loggedEvent{Message: ocpp.Message{Kind: kind, ID: shortHash(envelope.id), Connector: -1, Cut: payload.Cut, Aligned: payload.Aligned}}
+	d := detail{event: p.events.len(), line: uint32(r.Line)}
 	if kind != ocpp.Irrelevant {
-		problem = p.readTimes(r, kind, &e)
+		problem = p.readTimes(r, &e, &d)
 	}
 	if p.log.Rows++; problem != "" {
 		p.skip(r.Line, func() string { return problem })
 		return nil
 	}
-	if p.log.Ignored++; kind == ocpp.Irrelevant || kind == ocpp.Stop && m.ignoreStops {
+	if p.log.Ignored++; envelope.reply {
+		p.replies, p.answers = p.replies+1, p.answers+count(!payload.Cut)
+		if seconds, _ := stamp.ParseNumber(payload.Get(ocpp.Interval)); seconds > 0 && payload.Has(ocpp.ReplyOnly) {
+			p.interval = min(cmp.Or(p.interval, seconds), seconds)
+		}
+	}
+	if kind == ocpp.Irrelevant {
 		return nil
 	}
-	charger := identity(r, m.charger)
-	e.Event = ocpp.Event{Kind: kind, Message: shortHash(envelope.id), Connector: -1, Timed: e.own.Is(stamp.HasDate)}
-	if charger != nil {
-		n, known := p.seen.number(xxhash.Sum64(charger), m.chargers+1)
-		if e.Charger = n; !known {
-			if m.chargers++; int(m.chargers) > p.siteLimit {
-				return fmt.Errorf("%s names more than the limit of %d million chargers", quote(m.charger.name), maxSites/1_000_000)
-			}
-		}
-	}
+	e.Action = p.numberAction(envelope.action)
 	// Chargers send -1 for a transaction that they began offline.
-	if id := m.payload.Get(ocpp.TransactionID); string(id) != "-1" {
+	if id := payload.Get(ocpp.TransactionID); string(id) != "-1" {
 		e.Transaction = shortHash(id)
 	}
-	if n, ok := stamp.ParseNumber(m.payload.Get(ocpp.ConnectorID)); ok {
+	if n, ok := stamp.ParseNumber(payload.Get(ocpp.ConnectorID)); ok {
 		e.Connector = int16(min(n, math.MaxInt16))
 	}
-	var err error
-	if kind == ocpp.Start {
-		p.joined = p.joined[:0]
-		for _, f := range []ocpp.Field{ocpp.Timestamp, ocpp.ConnectorID, ocpp.IDTag, ocpp.MeterStart} {
-			p.joined = append(append(p.joined, m.payload.Get(f)...), 0)
+	if kind == ocpp.Start || kind == ocpp.Stop {
+		if err := p.addDetail(r, &e, d, envelope.action); err != nil {
+			return err
 		}
-		if envelope.action == ocpp.TransactionEvent {
-			p.joined = append(p.joined, m.payload.Get(ocpp.TransactionID)...)
-		}
-		e.Content = shortHash(p.joined)
+	}
+	var charger uint32
+	if name := identity(r, m.charger); name != nil {
+		charger, _ = p.seen.number(xxhash.Sum64(name), uint32(max(1, len(p.latest))))
+	}
+	if int(charger) > p.siteLimit {
+		return fmt.Errorf("%s names more than the limit of %d million chargers", quote(m.charger.name), maxSites/1_000_000)
+	}
+	for len(p.latest) <= int(charger) {
+		p.latest = append(p.latest, 0)
+	}
+	e.previous, p.latest[charger] = p.latest[charger], p.events.len()+1
+	p.events.add(e)
+	return nil
+}
+
+// numberAction gives all actions past the 255th one number.
+func (p *rowParser) numberAction(action string) uint8 {
+	if len(p.actions) == math.MaxUint8 {
+		p.actions = append(p.actions, "others")
+	}
+	i := slices.Index(p.actions, action)
+	if i < 0 && len(p.actions) < math.MaxUint8 {
+		i, p.actions = len(p.actions), append(p.actions, action)
+	}
+	return uint8(i)
+}
+
+func (p *rowParser) addDetail(r rows.Row, e *loggedEvent, d detail, action string) (err error) {
+	m := p.messages
+	p.joined = p.joined[:0]
+	for _, f := range []ocpp.Field{ocpp.Timestamp, ocpp.ConnectorID, ocpp.IDTag, ocpp.MeterStart} {
+		p.joined = append(append(p.joined, m.payload.Get(f)...), 0)
+	}
+	if action != ocpp.StartTransaction {
+		p.joined = append(p.joined, m.payload.Get(ocpp.TransactionID)...)
+	}
+	if e.Kind == ocpp.Start {
 		vehicle := identity(r, p.vehicle)
 		if p.vehicle == nil && !m.ignoreCards {
 			vehicle = m.payload.Get(ocpp.IDTag)
 		}
-		e.vehicle = p.numberVehicle(vehicle)
-		e.site, err = p.numberSite(identity(r, p.site))
+		d.vehicle = p.numberVehicle(vehicle)
+		d.site, err = p.numberSite(identity(r, p.site))
 	}
-	p.events.add(e)
+	d.content, e.Number, e.Timed = shortHash(p.joined), p.details.len(), d.own.Is(stamp.HasDate)
+	p.details.add(d)
 	return err
 }
 
 // readTimes fills in an event's times, or says why it has none that will do.
-func (p *rowParser) readTimes(r rows.Row, kind ocpp.Kind, e *loggedEvent) (problem string) {
-	m := p.messages
+func (p *rowParser) readTimes(r rows.Row, e *loggedEvent, d *detail) (problem string) {
 	why := timeMissing
 	if p.start != nil {
 		var logged stamp.Stamp
@@ -210,21 +263,21 @@ func (p *rowParser) readTimes(r rows.Row, kind ocpp.Kind, e *loggedEvent) (probl
 			p.dateOrder.add(logged, r.Line)
 		}
 	}
-	if kind == ocpp.Start || kind == ocpp.Stop {
-		if own, ok := p.notation.Parse(m.payload.Get(ocpp.Timestamp)); ok && own.Is(stamp.HasClock) && own.Possible() {
-			e.own = p.place(own, &m.ownTime, r, nil)
-			if quarters, ok := offsetOfTwin(own, e.logged); ok && !e.own.Is(stamp.HasOffset) && p.stampsIn == nil {
-				e.own = own.WithOffset(quarters)
+	if e.Kind == ocpp.Start || e.Kind == ocpp.Stop {
+		if own, ok := p.notation.Parse(p.messages.payload.Get(ocpp.Timestamp)); ok && own.Is(stamp.HasClock) && own.Possible() {
+			d.own = p.place(own, &p.ownTime, r, nil)
+			if quarters, ok := offsetOfTwin(own, e.logged); ok && !d.own.Is(stamp.HasOffset) && p.stampsIn == nil {
+				d.own = own.WithOffset(quarters)
 			}
 			p.dateOrder.add(own, r.Line)
 		}
 	}
 	switch {
-	case why == timeOK, e.own.Is(stamp.HasDate):
+	case why == timeOK, d.own.Is(stamp.HasDate):
 		return ""
 	case p.start != nil:
 		return p.start.describe(r, why)
-	case kind == ocpp.Start:
+	case e.Kind == ocpp.Start:
 		return "a start without a usable timestamp"
 	}
 	return ""

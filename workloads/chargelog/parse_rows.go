@@ -12,6 +12,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/peaksim/peaksim/workloads/chargelog/internal/heading"
+	"github.com/peaksim/peaksim/workloads/chargelog/internal/ocpp"
 	"github.com/peaksim/peaksim/workloads/chargelog/internal/rows"
 	"github.com/peaksim/peaksim/workloads/chargelog/internal/stamp"
 )
@@ -37,8 +38,8 @@ type rowParser struct {
 	log *Log
 	zoner
 
-	parsed    chunks[parsedRow]
-	events    chunks[loggedEvent] // of a message log, until they are paired
+	parsed chunks[parsedRow]
+	messageLog
 	siteLimit int
 	dateOrder orderDetector
 	alignment alignment
@@ -102,13 +103,17 @@ func (p *rowParser) parseAll(rowLimit int) error {
 		if err := add(r); err != nil {
 			return rows.AtLine(r.Line, err)
 		}
-		if p.log.Rows+p.Filtered > rowLimit {
+		if p.log.Rows-p.replies+p.Filtered > rowLimit {
 			return rows.ErrTooManyRows
 		}
 	}
 }
 
 func (p *rowParser) add(r rows.Row) error {
+	if p.guessed && !p.framed && slices.ContainsFunc(r.Cells, func(c []byte) bool { return bytes.IndexByte(c, '[') >= 0 }) &&
+		ocpp.HoldsFrame(bytes.Join(r.Cells, []byte(","))) {
+		return errors.New("an OCPP frame, after too much other text to look through; cut off the lines before it")
+	}
 	start, why := p.start.read(r, p.notation)
 	width := p.alignment.width
 	wide := width > 0 && r.Length() > width
@@ -186,6 +191,9 @@ func (p *rowParser) numberVehicle(name []byte) int32 {
 }
 
 func identity(r rows.Row, c *column) []byte {
+	if c != nil && c.place != nil {
+		return c.place.read(r)
+	}
 	if c == nil || rows.IsMissing(r.Cell(c.index)) {
 		return nil
 	}

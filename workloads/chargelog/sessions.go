@@ -175,6 +175,9 @@ func (b *sessionBuilder) unusableRowsError() error {
 	for _, note := range b.log.SkippedRows[:min(3, len(b.log.SkippedRows))] {
 		examples = append(examples, fmt.Sprintf("line %d: %s", note.Line, note.Reason))
 	}
+	if b.IsText() {
+		return fmt.Errorf("%d of %d frames are unusable (%s)", b.log.Skipped, b.log.Rows, strings.Join(examples, "; "))
+	}
 	return startOption.errorf("%d of %d rows are unusable (%s); if the plug-in time is in another column, name it with %s",
 		b.log.Skipped, b.log.Rows, strings.Join(examples, "; "), startOption)
 }

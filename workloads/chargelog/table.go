@@ -14,8 +14,12 @@ import (
 // A table is a file's rows and the columns that its sample shows.
 type table struct {
 	*rows.Table
-	notation stamp.Notation
-	columns  []*column
+	notation  stamp.Notation
+	local     *time.Location // Options.Timezone, or nil
+	columns   []*column
+	framed    bool    // the sample holds an OCPP frame
+	word      *column // the charger, if it is a word beside each frame
+	wordNamed bool
 }
 
 // openTable names and profiles the columns of s. loc may be nil.
@@ -24,7 +28,7 @@ func openTable(s rows.Source, loc *time.Location) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &table{Table: sampled, notation: stamp.Notation{Date1904: s.Date1904}}
+	t := &table{Table: sampled, local: loc, notation: stamp.Notation{Date1904: s.Date1904}}
 	if loc != nil {
 		t.notation.Zones = abbreviations(loc)
 	}
@@ -56,11 +60,15 @@ func (t *table) find(name string) *column {
 	name = strings.TrimSpace(name)
 	squashed := heading.Parse(name).Squashed
 	number, _ := strconv.Atoi(strings.TrimPrefix(squashed, "column"))
-	return t.firstColumn(
+	found := t.firstColumn(
 		func(c *column) bool { return c.name == name },
 		func(c *column) bool { return c.Squashed == squashed && squashed != "" },
 		func(c *column) bool { return c.index+1 == number },
 	)
+	if found == nil && squashed == "charger" {
+		return t.word
+	}
+	return found
 }
 
 // firstColumn tries each test in turn and returns the first column to pass, or nil.

@@ -51,6 +51,9 @@ func (b *sessionBuilder) warnOfZones() {
 	if b.byTwin.count == b.log.Used && b.messages == nil {
 		b.warn("%s has no offset, but %s gives the same moments and shows it to be in UTC.", quote(b.start.name()), quote(b.start.twin.name()))
 	}
+	if b.start != nil && b.start.showsUTC != nil && b.stampsIn == nil {
+		b.warn("%s has no offset, but the times within %s show it to be in UTC, and it was read so.", quote(b.start.name()), quote(b.start.showsUTC.name))
+	}
 	if b.startTakesEndZone && b.stampsIn == nil {
 		b.warn("%s states no zone, and was read in that of %s.", quote(b.start.name()), quote(b.end.name()))
 	}

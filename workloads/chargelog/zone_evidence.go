@@ -1,10 +1,13 @@
 package chargelog
 
 import (
+	"bytes"
+	"cmp"
 	"slices"
 	"time"
 
 	"github.com/peaksim/peaksim/workloads/chargelog/internal/heading"
+	"github.com/peaksim/peaksim/workloads/chargelog/internal/stamp"
 )
 
 // zoneEvidence is what a table says of the zone of a field's stamps, for those
@@ -16,6 +19,7 @@ type zoneEvidence struct {
 	twin           *timeField // the same moment again, with an offset or as an epoch
 	twinQuarters   int8       // the offset that the twin last showed
 	zone           *column    // each row's zone
+	showsUTC       *column    // holds the same moments within its text, in UTC
 	usuallyUTC     bool       // by the file format's custom
 }
 
@@ -23,7 +27,10 @@ type zoneEvidence struct {
 // holds for the other, unless that has evidence of its own.
 func (l *layout) findZones(all []*candidate, start *candidate) {
 	start.zone = l.zoneColumn(false)
-	start.findTwin(all)
+	if start.findTwin(all); !start.absolute && !start.namedLocal && start.twin == nil {
+		start.showsUTC = l.firstColumn(func(c *column) bool { return l.showsUTC(c, start) })
+		start.hasOffset = start.showsUTC != nil
+	}
 	if l.end == nil {
 		return
 	}
@@ -34,6 +41,26 @@ func (l *layout) findZones(all []*candidate, start *candidate) {
 	if l.end.hasOffset && !start.absolute && !start.namedLocal && start.twin == nil && start.zone == nil {
 		start.hasOffset, start.offsetQuarters, l.startTakesEndZone = true, l.end.offsetQuarters, true
 	}
+}
+
+// showsUTC reports whether the first time with an offset inside a column's lists or
+// frames is mostly the start's own moment, if that is UTC and the local clock is not.
+func (t *table) showsUTC(c *column, start *candidate) bool {
+	pairs, agreeing, unlikeLocal := 0, 0, false
+	for i, r := range t.Sample {
+		cell := r.Cell(c.index)
+		inner, ok := t.notation.Parse(t.notation.Find(cell[max(0, bytes.IndexByte(cell, '{')):]))
+		wall, dated := inner.WallMs(YearFirst)
+		if !ok || !dated || !inner.Is(stamp.HasOffset) || start.times[i] == 0 || c.dates > 0 {
+			continue
+		}
+		pairs++
+		if quarters, ok := offsetBetween(start.times[i], wall-inner.OffsetMs()); ok && quarters == 0 {
+			_, offset := time.UnixMilli(start.times[i]).In(cmp.Or(t.local, time.UTC)).Zone()
+			agreeing, unlikeLocal = agreeing+1, unlikeLocal || offset != 0 || t.local == nil
+		}
+	}
+	return unlikeLocal && 4*agreeing > 3*pairs && agreeing >= min(3, start.usable)
 }
 
 // zoneColumn returns the column that gives the zone of the end or the start, or nil.

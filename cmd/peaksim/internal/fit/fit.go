@@ -74,7 +74,7 @@ func OfLog(source string, log *chargelog.Log) *Fit {
 	local := func(s chargelog.Session) time.Time { return s.Start().In(log.Location) }
 	first, last := local(log.Sessions[0]), local(log.Sessions[len(log.Sessions)-1])
 	hours := log.HourHistogram()
-	f := &Fit{Source: source, Stay: fitStay(log.Sessions), Messages: fitMessages(log.Messages), Account: Account{
+	f := &Fit{Source: source, Stay: fitStay(log.Sessions), Messages: fitMessages(log), Account: Account{
 		Rows: log.Rows, Used: log.Used, Skipped: log.Skipped, Ignored: log.Ignored, HourHistogram: hours[:],
 		First: first.Format(time.DateTime), Last: last.Format(time.DateTime), Timezone: log.Location.String(),
 		Sites: len(log.Sites), Vehicles: log.Vehicles, Duplicates: log.Duplicates,

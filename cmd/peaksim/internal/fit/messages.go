@@ -2,21 +2,24 @@ package fit
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/prose"
+	"github.com/peaksim/peaksim/internal/termtext"
 	"github.com/peaksim/peaksim/workloads/chargelog"
 )
 
 // Messages are the rates of a log of OCPP messages. One that the log does not
 // show is nil.
 type Messages struct {
-	Chargers  int   `json:"chargers"`
-	Heartbeat *Rate `json:"heartbeat,omitempty"`
-	Meter     *Rate `json:"meter,omitempty"`      // during sessions
-	IdleMeter *Rate `json:"idle_meter,omitempty"` // with or without a session
+	Chargers  int            `json:"chargers"` // 0 if the log does not tell them apart
+	Calls     map[string]int `json:"calls"`    // by action
+	Heartbeat *Rate          `json:"heartbeat,omitempty"`
+	Meter     *Rate          `json:"meter,omitempty"`      // during sessions
+	IdleMeter *Rate          `json:"idle_meter,omitempty"` // with or without a session
 }
 
 // A Rate is how often a charger sends a message.
@@ -26,7 +29,8 @@ type Rate struct {
 	Aligned  bool    `json:"aligned"`
 }
 
-func fitMessages(m *chargelog.Messages) *Messages {
+func fitMessages(log *chargelog.Log) *Messages {
+	m := log.Messages
 	if m == nil {
 		return nil
 	}
@@ -36,7 +40,7 @@ func fitMessages(m *chargelog.Messages) *Messages {
 		}
 		return &Rate{r.Every.Seconds(), r.Chargers, r.Aligned}
 	}
-	return &Messages{m.Chargers, rate(m.Heartbeat), rate(m.Meter), rate(m.IdleMeter)}
+	return &Messages{m.Chargers, log.Calls, rate(m.Heartbeat), rate(m.Meter), rate(m.IdleMeter)}
 }
 
 // every writes the period as a workload takes it, such as 5m or 90s.
@@ -78,12 +82,23 @@ func (m *Messages) caveats() (caveats []string) {
 	return caveats
 }
 
+func (m *Messages) chargers() string {
+	if m.Chargers == 0 {
+		return "an unknown number of chargers"
+	}
+	return prose.Plural(m.Chargers, "charger")
+}
+
 func (m *Messages) text() string {
-	parts := []string{prose.Plural(m.Chargers, "charger")}
+	var calls []string
+	for _, action := range slices.Sorted(maps.Keys(m.Calls)) {
+		calls = append(calls, fmt.Sprintf("%d %s", m.Calls[action], action))
+	}
+	parts := []string{m.chargers()}
 	for _, p := range m.measured() {
 		parts = append(parts, p.prose+" every "+p.every())
 	}
-	return "Measured: " + strings.Join(parts, "; ") + "."
+	return termtext.Wrap("Calls: "+strings.Join(calls, ", ")+".") + termtext.Wrap("Measured: "+strings.Join(parts, "; ")+".")
 }
 
 // yaml returns the workload's client and messages.
@@ -91,7 +106,10 @@ func (m *Messages) yaml() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, `# Each EV stands for a charger that is used once in the day. The log has %s.
 client: {connection: always}   # assumed: chargers stay connected
-`, prose.Plural(m.Chargers, "charger"))
+`, m.chargers())
+	if len(m.measured()) == 0 {
+		b.WriteString("# The log shows no rates, so this workload lacks the load of heartbeats and meter values.\n")
+	}
 	line := func(text, comment string) { fmt.Fprintf(&b, "    %-26s # %s\n", text, comment) }
 	for i, p := range m.measured() {
 		if i == 0 {

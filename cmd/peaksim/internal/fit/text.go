@@ -46,12 +46,11 @@ func (f *Fit) Text() string {
 		text += fmt.Sprintf(" The median stay is %s.", f.Stay.median())
 	}
 	if text += "\n"; f.Messages != nil {
-		text += termtext.Wrap(f.Messages.text())
+		text += f.Messages.text()
 	}
 	return text
 }
 
-// count writes "1 row" or "2 rows".
 func withCount(column string, distinct int) string {
 	if column == "" {
 		return "none"

@@ -5,62 +5,56 @@ import (
 	"strings"
 )
 
-// An Action is what a message asks for.
-type Action uint8
-
-// NoAction is text that names none, and OtherAction one that does not matter here.
+// The actions that matter to sessions and rates.
 const (
-	NoAction Action = iota
-	OtherAction
-	StartTransaction
-	StopTransaction
-	TransactionEvent
-	Heartbeat
-	MeterValues
+	StartTransaction = "StartTransaction"
+	StopTransaction  = "StopTransaction"
+	TransactionEvent = "TransactionEvent"
+	Heartbeat        = "Heartbeat"
+	MeterValues      = "MeterValues"
+	BootNotification = "BootNotification"
 )
 
-var actions = func() map[string]Action {
-	all := map[string]Action{
-		"starttransaction": StartTransaction, "stoptransaction": StopTransaction, "transactionevent": TransactionEvent,
-		"heartbeat": Heartbeat, "metervalues": MeterValues, "metervalue": MeterValues,
-	}
-	for name := range strings.FieldsSeq(`authorize bootnotification statusnotification datatransfer firmwarestatusnotification
-		diagnosticsstatusnotification securityeventnotification logstatusnotification remotestarttransaction remotestoptransaction
-		requeststarttransaction requeststoptransaction changeconfiguration getconfiguration changeavailability triggermessage
-		setchargingprofile clearchargingprofile getcompositeschedule unlockconnector sendlocallist getlocallistversion
-		notifyevent notifyreport getvariables setvariables getbasereport reservenow cancelreservation updatefirmware`) {
-		all[name] = OtherAction
+// actions holds the common ones by their squashed names.
+var actions = func() map[string]string {
+	all := map[string]string{"metervalue": MeterValues}
+	for name := range strings.FieldsSeq(`StartTransaction StopTransaction TransactionEvent Heartbeat MeterValues BootNotification
+		Authorize StatusNotification DataTransfer FirmwareStatusNotification DiagnosticsStatusNotification SecurityEventNotification
+		LogStatusNotification RemoteStartTransaction RemoteStopTransaction RequestStartTransaction RequestStopTransaction
+		ChangeConfiguration GetConfiguration ChangeAvailability TriggerMessage SetChargingProfile ClearChargingProfile
+		GetCompositeSchedule UnlockConnector SendLocalList GetLocalListVersion NotifyEvent NotifyReport GetVariables SetVariables
+		GetBaseReport ReserveNow CancelReservation UpdateFirmware`) {
+		all[strings.ToLower(name)] = name
 	}
 	return all
 }()
 
+func isAlphanumeric(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' || '0' <= c && c <= '9' }
+
 // squash appends text in lower case, with only its letters and digits.
 func squash(to, text []byte) []byte {
 	for _, c := range text {
-		if lower := c | 0x20; 'a' <= lower && lower <= 'z' || '0' <= c && c <= '9' {
-			to = append(to, lower)
+		if isAlphanumeric(c) {
+			to = append(to, c|0x20)
 		}
 	}
 	return to
 }
 
-// ParseAction reads a name such as StartTransaction, start_transaction or
-// StartTransaction.conf, and whether it names a reply.
-func ParseAction(text []byte) (action Action, reply bool) {
+// ParseAction returns the action in a name such as start_transaction or
+// StartTransaction.conf, or "", and whether it names a reply.
+func ParseAction(text []byte) (action string, reply bool) {
 	var buffer [48]byte
 	if len(text) > len(buffer) {
-		return NoAction, false
+		return "", false
 	}
 	name := squash(buffer[:0], text)
-	if action, ok := actions[string(name)]; ok {
-		return action, false
-	}
-	for i, suffix := range [...]string{"request", "req", "response", "confirmation", "conf", "resp", "res", "result"} {
-		if stem, ok := bytes.CutSuffix(name, []byte(suffix)); ok && actions[string(stem)] != NoAction {
-			return actions[string(stem)], i >= 2
+	for i, suffix := range [...]string{"", "request", "req", "response", "confirmation", "conf", "resp", "res", "result"} {
+		if stem, ok := bytes.CutSuffix(name, []byte(suffix)); ok && actions[string(stem)] != "" {
+			return actions[string(stem)], i > 2
 		}
 	}
-	return NoAction, false
+	return "", false
 }
 
 // ParseType reads a message's type, such as 2, CALLRESULT or response.

@@ -3,8 +3,6 @@ package ocpp
 import (
 	"bytes"
 	"strings"
-
-	"github.com/go-json-experiment/json/jsontext"
 )
 
 // A Field is a part of a payload that matters to a session.
@@ -21,63 +19,46 @@ const (
 	EventType
 	TriggerReason
 	MeterValue
+	Interval  // of heartbeats, in the reply to a boot
 	ReplyOnly // a field that only a reply has, such as currentTime
 	fieldCount
 )
 
-// fieldOf takes squashed keys.
+var fields = map[string]Field{
+	"timestamp": Timestamp, "connectorid": ConnectorID, "connector": ConnectorID, "evseid": ConnectorID, "idtag": IDTag, "idtoken": IDTag,
+	"transactionid": TransactionID, "txid": TransactionID, "meterstart": MeterStart, "eventtype": EventType,
+	"triggerreason": TriggerReason, "metervalue": MeterValue, "interval": Interval, "currenttime": ReplyOnly,
+}
+
+// fieldOf takes keys in any case and spacing.
 func fieldOf(parent, key []byte) Field {
-	switch string(parent) {
+	var parentBuffer, keyBuffer [32]byte
+	key = squash(keyBuffer[:0], key)
+	switch string(squash(parentBuffer[:0], parent)) {
 	case "evse":
-		if string(key) == "id" {
-			return ConnectorID
-		}
-		return NoField
+		return fields["evse"+string(key)]
 	case "idtaginfo", "idtokeninfo":
 		return ReplyOnly
 	}
-	switch string(key) {
-	case "timestamp":
-		return Timestamp
-	case "connectorid", "connector", "evseid":
-		return ConnectorID
-	case "idtag", "idtoken":
-		return IDTag
-	case "transactionid", "txid":
-		return TransactionID
-	case "meterstart":
-		return MeterStart
-	case "eventtype":
-		return EventType
-	case "triggerreason":
-		return TriggerReason
-	case "metervalue":
-		return MeterValue
-	case "currenttime":
-		return ReplyOnly
-	}
-	return NoField
+	return fields[string(key)]
 }
 
 // FieldNamed returns the field in a column such as payload.transactionInfo.transactionId.
 func FieldNamed(column string) Field {
 	keys := strings.Split("."+strings.TrimPrefix(strings.ToLower(column), "payload_"), ".")
-	return fieldOf(squash(nil, []byte(keys[len(keys)-2])), squash(nil, []byte(keys[len(keys)-1])))
+	return fieldOf([]byte(keys[len(keys)-2]), []byte(keys[len(keys)-1]))
 }
 
 // A Payload collects one message's fields. It is reused from row to row.
 type Payload struct {
+	Cut     bool // the log has shortened it
+	Aligned bool // it holds meter values that are sent by the clock
 	values  [fieldCount][]byte
-	decoder jsontext.Decoder
-	text    bytes.Buffer
-	keys    [deepest + 1][]byte // the current key at each depth
 }
-
-// deepest is how far into a payload, and any envelope around it, fields are sought.
-const deepest = 4
 
 // Reset empties every field.
 func (p *Payload) Reset() {
+	p.Cut, p.Aligned = false, false
 	for i := range p.values {
 		p.values[i] = p.values[i][:0]
 	}
@@ -89,63 +70,53 @@ func (p *Payload) Get(f Field) []byte { return p.values[f] }
 // Has reports whether the message has the field.
 func (p *Payload) Has(f Field) bool { return len(p.values[f]) > 0 }
 
+// Is reports whether the field has that value, in any case.
+func (p *Payload) Is(f Field, value string) bool { return bytes.EqualFold(p.values[f], []byte(value)) }
+
 // Set fills a field, unless it is filled.
 func (p *Payload) Set(f Field, value []byte) {
 	if f == TransactionID || f == ConnectorID {
 		value = bytes.TrimSuffix(value, []byte(".0")) // pandas makes floats of a column with gaps
 	}
-	if f != NoField && !p.Has(f) {
+	if f != NoField && !p.Has(f) && string(value) != "null" && string(value) != "None" {
 		p.values[f] = append(p.values[f], value...)
 	}
 }
 
-var fromPython = strings.NewReplacer(`'`, `"`, "None", "null", "True", "true", "False", "false")
-
-// Decode takes the fields of a JSON object, or of a dictionary as Python prints
-// it. If the text is cut short, it keeps those before the cut.
+// Decode takes the fields of an object that stand outside its lists. It goes by
+// brackets, commas and colons alone, since JSON, Python, Node.js and each layer of
+// escaping quote differently. Of a shortened text it keeps the fields before the cut.
 func (p *Payload) Decode(text []byte) {
-	text = bytes.TrimSpace(text)
-	if len(text) < 3 || text[0] != '{' || text[1] == '}' {
+	if len(text) == 0 || text[0] != '{' {
 		return
 	}
-	p.text.Reset()
-	switch text[1] {
-	case '\'':
-		p.text.WriteString(fromPython.Replace(string(text)))
-	case '\\':
-		p.text.Write(bytes.ReplaceAll(text, []byte(`\"`), []byte(`"`)))
-	default:
-		p.text.Write(text)
-	}
-	p.decoder.Reset(&p.text, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
-	p.decodeObject(nil)
-}
-
-func (p *Payload) decodeObject(parent []byte) (ok bool) {
-	if _, err := p.decoder.ReadToken(); err != nil {
-		return false
-	}
-	for p.decoder.PeekKind() == '"' {
-		name, err := p.decoder.ReadValue()
-		if err != nil {
-			return false
-		}
-		depth := p.decoder.StackDepth()
-		p.keys[depth] = squash(p.keys[depth][:0], name)
-		if p.decoder.PeekKind() == '{' && depth < deepest {
-			if !p.decodeObject(p.keys[depth]) {
-				return false
-			}
+	text, _, _ = bytes.Cut(text, []byte("..."))
+	p.Aligned = p.Aligned || bytes.Contains(text, []byte("Clock"))
+	var parents [5][]byte // the key of each open object, down to a payload's deepest in an envelope
+	depth, from := 0, 0
+	for i := 0; i < len(text); i++ {
+		c := text[i]
+		if c != ',' && c != '{' && c != '}' && c != '[' {
 			continue
 		}
-		value, err := p.decoder.ReadValue()
-		if err != nil {
-			return false
+		key, value, _ := bytes.Cut(text[from:i], []byte(":"))
+		if key, value = trim(key), trim(value); c == '[' {
+			length, _ := Close(text[i:], 0)
+			value, i = text[i:i+1], i+length-1
 		}
-		if value.Kind() != 'n' {
-			p.Set(fieldOf(parent, p.keys[depth]), bytes.Trim(value, `"`))
+		if depth < len(parents) && len(value) > 0 {
+			p.Set(fieldOf(parents[depth], key), value)
+		}
+		switch from = i + 1; c {
+		case '{':
+			if depth++; depth < len(parents) {
+				parents[depth] = key
+			}
+		case '}':
+			if depth--; depth == 0 {
+				return
+			}
 		}
 	}
-	_, err := p.decoder.ReadToken()
-	return err == nil
+	p.Cut = true
 }

@@ -1,97 +1,198 @@
 package ocpp
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
 	"time"
 )
 
-// A Periodic is a kind of message that chargers send by the clock.
-type Periodic uint8
+// A Rhythm counts the gaps between a sender's messages that are like the gap before,
+// and those that are not. One charger's heartbeats are steady, and a mix of several is not.
+type Rhythm struct{ Steady, Unsteady int }
 
-// SessionMeters are meter values sent during a transaction, and IdleMeters
-// those sent outside one.
-const (
-	Heartbeats Periodic = iota
-	SessionMeters
-	IdleMeters
-)
-
-// A stream is one kind of periodic message from one connector.
-type stream struct {
-	kind      Periodic
-	connector int16
-	lastMs    int64
-	sent      []sending
-}
-
-type sending struct{ unixS, gapS uint32 }
-
-func (c *charger) stream(kind Periodic, connector int16) *stream {
-	const mostStreams = 200
-	i := slices.IndexFunc(c.streams, func(s stream) bool { return s.kind == kind && s.connector == connector })
-	if i < 0 && len(c.streams) == mostStreams {
-		return &stream{}
-	} else if i < 0 {
-		i, c.streams = len(c.streams), append(c.streams, stream{kind: kind, connector: connector})
-	}
-	return &c.streams[i]
-}
-
-// interrupt keeps the time across a session's start from counting as a period.
-func (c *charger) interrupt(connector int16) {
-	for i, s := range c.streams {
-		if s.kind != Heartbeats && s.connector == connector {
-			c.streams[i].lastMs = 0
+// Add takes one sender's times, in rising order.
+func (r *Rhythm) Add(unixMs []int64) {
+	const jitterMs, shortestMs = 1500, 5000
+	for i := 2; i < len(unixMs); i++ {
+		gap, before := unixMs[i]-unixMs[i-1], unixMs[i-1]-unixMs[i-2]
+		if gap >= shortestMs && max(gap-before, before-gap) <= jitterMs+gap/100 {
+			r.Steady++
+		} else {
+			r.Unsteady++
 		}
 	}
 }
 
-// add passes over a message right behind another: it is the reply, or one of a
-// backlog that was kept offline.
-func (s *stream) add(unixMs int64) {
-	const shortestMs = 2000
-	if gap := unixMs - s.lastMs; s.lastMs != 0 {
-		if gap <= shortestMs {
-			return
-		}
-		s.sent = append(s.sent, sending{uint32(unixMs / 1000), uint32((gap + 500) / 1000)})
-	}
-	s.lastMs = unixMs
+// A tally is the rate of one charger or connector.
+type tally struct {
+	perMs     float64 // 0 if it sent too little to tell
+	weight    float64
+	longestMs int64 // for which it could have sent without a break
 }
 
-// periodS is the median gap, which outages do not lengthen, or 0.
-func (s *stream) periodS() float64 {
-	if len(s.sent) == 0 {
+// meters holds the tallies that the fleet's rates are means of.
+type meters struct {
+	beats, idle           []tally // for each charger
+	inSession, besides    []tally // for each connector: all that it sends in sessions, and what it sends between them
+	sessionChargers       int
+	idleTimes, otherTimes [24 * 60 * 2]int // meter values by the half minute of the day
+}
+
+// silence is how many periods without a message are more than a matter of phase.
+const silence = 2.5
+
+// count returns the calls of one timer within some spans, and the time in which they
+// could be sent. That leaves out the wait for a span's first call, the time after its last,
+// and outages with the backlog that follows them. An outage is a time in which the charger
+// sends nothing at all, for longer than both quietMs and the limit that count returns.
+func (c *charger) count(sent []int32, spans []span, quietMs int64) (calls int, ms, limitMs int64) {
+	const burstMs = 2000
+	within := func(s span) []int32 {
+		from, _ := slices.BinarySearch(sent, s.from)
+		to, _ := slices.BinarySearch(sent, s.to+1)
+		return sent[from:to]
+	}
+	var gaps []int64
+	for _, s := range spans {
+		for in := within(s); len(in) > 1; in = in[1:] {
+			if gap := c.calls[in[1]].UnixMs - c.calls[in[0]].UnixMs; gap > burstMs/4 {
+				gaps = append(gaps, gap)
+			}
+		}
+	}
+	if len(gaps) == 0 {
+		return 0, 0, quietMs
+	}
+	slices.Sort(gaps)
+	usualMs := gaps[(len(gaps)-1)*3/4]
+	limitMs = max(quietMs, int64(silence*float64(usualMs)))
+	// wait adds the part of a wait that is more than a period, if it is a silence.
+	wait := func(onlineMs int64) {
+		if float64(onlineMs) > silence*float64(usualMs) {
+			ms += onlineMs - usualMs
+		}
+	}
+	for _, s := range spans {
+		previous, backlog := s.from, true
+		for n, i := range within(s) {
+			switch gap, online := c.calls[i].UnixMs-c.calls[previous].UnixMs, c.online(previous, i, limitMs); {
+			case n == 0 || online < gap:
+				wait(online)
+				backlog = true
+			case !backlog || gap > min(usualMs/4, 2*burstMs):
+				calls, ms, backlog = calls+1, ms+gap, false
+			}
+			previous = i
+		}
+		if s.stopped || !s.inSession { // a session whose stop is lost may have ended at any time
+			wait(c.online(previous, s.to, limitMs))
+		}
+	}
+	return calls, ms, limitMs
+}
+
+// online returns the time between two calls, less any silence longer than limitMs.
+func (c *charger) online(from, to int32, limitMs int64) (ms int64) {
+	if ms = c.calls[to].UnixMs - c.calls[from].UnixMs; ms <= limitMs {
+		return ms
+	}
+	for i := from; i < to; i++ {
+		if gap := c.calls[i+1].UnixMs - c.calls[i].UnixMs; gap > limitMs {
+			ms -= gap
+		}
+	}
+	return ms
+}
+
+func perMs(calls int, ms int64) float64 {
+	const shortestMs = 60_000
+	if ms < shortestMs {
 		return 0
 	}
-	slices.SortFunc(s.sent, func(a, b sending) int { return int(a.gapS) - int(b.gapS) })
-	return float64(s.sent[(len(s.sent)-1)/2].gapS)
+	return float64(calls) / float64(ms)
 }
 
-// periodOf returns the period that gives the charger's rate of a kind, or 0.
-// Sessions are counted one at a time, but idle connectors all send at once.
-func (c *charger) periodOf(kind Periodic) float64 {
-	rate, streams := 0.0, 0.0
-	for _, s := range c.streams {
-		if s.kind != kind || len(s.sent) == 0 {
+func (c *charger) times(sent []int32) []int64 {
+	unixMs := make([]int64, len(sent))
+	for i, at := range sent {
+		unixMs[i] = c.calls[at].UnixMs
+	}
+	return unixMs
+}
+
+// measure adds a charger's rates to the fleet's.
+func (f *Fleet) measure(c *charger) {
+	last := int32(len(c.calls) - 1)
+	seenMs := c.calls[last].UnixMs - c.calls[0].UnixMs
+	beats, ms, quietMs := c.count(c.beats, []span{{to: last}}, 5*time.Minute.Milliseconds())
+	f.beats = append(f.beats, tally{perMs(beats, ms), 1, seenMs})
+	if f.Rhythm.Add(c.times(c.beats)); beats == 0 {
+		quietMs = time.Hour.Milliseconds()
+	}
+	idle, metersSessions := tally{weight: 1}, false
+	for _, k := range c.connectors {
+		between, inSession := c.meterRate(k, false, quietMs), c.meterRate(k, true, quietMs)
+		idle.perMs, idle.longestMs = idle.perMs+between.perMs, max(idle.longestMs, between.longestMs)
+		between.weight = inSession.weight
+		f.inSession, f.besides = append(f.inSession, inSession), append(f.besides, between)
+		metersSessions = metersSessions || inSession.perMs > 0
+	}
+	if len(c.connectors) == 0 {
+		idle.longestMs = seenMs
+	}
+	if f.idle = append(f.idle, idle); metersSessions {
+		f.sessionChargers++
+	}
+}
+
+// meterRate adds up a connector's timers, either in its sessions or between them. Its weight is that time.
+func (c *charger) meterRate(k *connector, inSession bool, quietMs int64) (t tally) {
+	spans := slices.DeleteFunc(slices.Clone(k.spans), func(s span) bool { return s.inSession != inSession })
+	for _, s := range spans {
+		if ms := c.online(s.from, s.to, quietMs); s.stopped || !inSession {
+			t.weight, t.longestMs = t.weight+float64(ms), max(t.longestMs, ms)
+		}
+	}
+	// A fixed order gives a fixed sum.
+	for _, sent := range slices.SortedFunc(maps.Values(k.timers), func(a, b []int32) int { return cmp.Compare(a[0], b[0]) }) {
+		calls, ms, _ := c.count(sent, spans, quietMs)
+		if t.perMs, t.weight = t.perMs+perMs(calls, ms), max(t.weight, float64(ms)); perMs(calls, ms) == 0 {
 			continue
 		}
-		period := s.periodS()
-		// A connector that sends at one pace, in a session or not, counts once.
-		if kind == SessionMeters && math.Abs(c.stream(IdleMeters, s.connector).periodS()-period) < period/10 {
-			continue
+		times, byTime := c.times(sent), &c.idleTimes
+		if inSession {
+			byTime = &c.otherTimes
 		}
-		rate, streams = rate+1/period, streams+1
+		for _, unixMs := range times {
+			byTime[unixMs/30_000%int64(len(byTime))]++
+		}
+		if len(c.beats) < 3 {
+			c.Rhythm.Add(times)
+		}
 	}
-	switch {
-	case streams == 0:
-		return 0
-	case kind == SessionMeters:
-		return streams / rate
+	return t
+}
+
+// mean returns the weighted mean rate, and how many tallies showed one. Those that
+// showed none count as zero if they had the time to.
+func mean(tallies []tally) (perMs float64, measured int) {
+	var sum, weight, silent float64
+	for _, t := range tallies {
+		if t.perMs > 0 {
+			sum, weight, measured = sum+t.perMs*t.weight, weight+t.weight, measured+1
+		}
 	}
-	return 1 / rate
+	if sum == 0 {
+		return 0, 0
+	}
+	for _, t := range tallies {
+		if t.perMs == 0 && float64(t.longestMs) > silence*weight/sum {
+			silent += t.weight
+		}
+	}
+	return sum / (weight + silent), measured
 }
 
 // A Rate is how often chargers send a periodic message.
@@ -102,47 +203,37 @@ type Rate struct {
 	Aligned  bool // they send it together, at multiples of Every
 }
 
-// Rate measures one kind of periodic message.
-func (t *Tracker) Rate(kind Periodic) Rate {
-	var r Rate
-	perSecond := 0.0
-	for _, id := range slices.Sorted(maps.Keys(t.chargers)) { // a fixed order gives a fixed sum
-		if period := t.chargers[id].periodOf(kind); period > 0 {
-			perSecond += 1 / period
-			r.Chargers++
-		}
+// Rates returns the rates of heartbeats, of the meter values that a session adds, and of those sent at any time.
+func (f *Fleet) Rates() (heartbeat, meter, idleMeter Rate) {
+	all, _ := mean(f.inSession)
+	if besides, _ := mean(f.besides); all-besides > all/20 {
+		meter = newRate(all-besides, f.sessionChargers).alignedTo(f.otherTimes[:])
 	}
-	if r.Chargers == 0 {
+	return newRate(mean(f.beats)), meter, newRate(mean(f.idle)).alignedTo(f.idleTimes[:])
+}
+
+func newRate(perMs float64, chargers int) Rate {
+	if chargers == 0 {
+		return Rate{}
+	}
+	return Rate{Every: time.Duration(min(max(1, math.Round(0.001/perMs)), math.MaxUint32)) * time.Second, Chargers: chargers}
+}
+
+// alignedTo rounds r to minutes if nine calls in ten came just after a multiple of that.
+func (r Rate) alignedTo(byHalfMinute []int) Rate {
+	const fewestChargers = 3
+	step := r.Every.Round(time.Minute)
+	if r.Chargers < fewestChargers || step < 5*time.Minute {
 		return r
 	}
-	senders := r.Chargers
-	if kind == IdleMeters { // a charger that shows none sends none
-		senders = len(t.chargers)
+	all, onStep := 0, 0
+	for i, n := range byHalfMinute {
+		if all += n; time.Duration(i)*30*time.Second%step == 0 {
+			onStep += n
+		}
 	}
-	seconds := max(1, math.Round(float64(senders)/perSecond))
-	r.Every = time.Duration(min(seconds, math.MaxUint32)) * time.Second
-	const fewestAligned = 3
-	if step := r.Every.Round(time.Minute); kind != Heartbeats && r.Chargers >= fewestAligned && step >= 5*time.Minute && t.aligned(kind, uint32(step.Seconds())) {
+	if 10*onStep >= 9*all {
 		r.Every, r.Aligned = step, true
 	}
 	return r
-}
-
-// aligned reports whether nine in ten came just after a multiple of the step.
-func (t *Tracker) aligned(kind Periodic, stepS uint32) bool {
-	const slackS = 30
-	all, onStep := 0, 0
-	for _, c := range t.chargers {
-		for _, s := range c.streams {
-			if s.kind != kind {
-				continue
-			}
-			for _, m := range s.sent {
-				if all++; m.unixS%stepS < slackS {
-					onStep++
-				}
-			}
-		}
-	}
-	return 10*onStep >= 9*all
 }

@@ -1,213 +1,204 @@
 package ocpp
 
-import "slices"
-
-// A Kind is what a message means for sessions and rates. Messages that were
-// logged at the same time happened in this order.
-type Kind uint8
-
-// StartReply is the 1.6 reply that gives a start its transaction id.
-const (
-	Irrelevant Kind = iota
-	Start
-	StartReply
-	Meter
-	Stop
-	Beat
+import (
+	"iter"
+	"slices"
 )
 
-// An Event is a message without its text. Each identifier is a hash, and 0 if
-// the log lacks it.
-type Event struct {
-	Charger, Message, Transaction uint32
-	// Content is of a start's own time, connector, card and meter. It is the
-	// same when a charger sends the start again.
-	Content   uint32
-	Connector int16 // -1 if unknown
-	Kind      Kind
-	Timed     bool // the payload has its own time
-}
-
 // A Transaction is a start and its stop, by the caller's numbers for them.
-type Transaction struct {
-	Start, Stop int32 // Stop is -1 if the log has none
-	id          uint32
-	connector   int16
-	awaitsReply bool
-}
+type Transaction struct{ Start, Stop int32 } // Stop is -1 if the log has none
 
-// A Tracker follows transactions through events given in order of time.
-type Tracker struct {
+// A Fleet is what the messages of all chargers add up to.
+type Fleet struct {
 	Transactions []Transaction
-	// Repeats counts starts that were sent or logged again, and LoneStops the
-	// stops that match no start.
-	Repeats, LoneStops int
+	Calls        [256]int // by Message.Action
+	Chargers     int      // that the log names
+	Rhythm       Rhythm
+	// Counts of calls: logged more than once; without a charger; starts that were sent again;
+	// stops that match no start; stops that came long after the next start on their connector.
+	Copies, Unnamed, Repeats, LoneStops, Overlaps int
 
-	chargers map[uint32]*charger
-	// Each of these gives an index into Transactions.
-	byID                              map[key]int32 // until it stops
-	stoppedByID, byContent, byMessage recent
+	meters
 }
 
-// recent remembers at least the latest hundred thousand keys. That is enough to
-// match a reply or a repeat, and keeps memory flat.
-type recent struct{ newer, older map[key]int32 }
-
-func (r *recent) put(k key, i int32) {
-	const generation = 100_000
-	if r.newer == nil || len(r.newer) == generation {
-		r.newer, r.older = map[key]int32{}, r.newer
+// Follow takes the events that name no charger, and then each charger's, in any order.
+// If no event names a charger, all are taken as one charger's.
+func Follow(unnamed []Event, chargers iter.Seq[[]Event]) *Fleet {
+	f := &Fleet{}
+	slices.SortFunc(unnamed, byID)
+	for events := range chargers {
+		calls := f.distinctCalls(events)
+		for i := range calls {
+			if calls[i].ID != 0 {
+				f.claim(&calls[i], unnamed)
+			}
+		}
+		if len(calls) > 0 {
+			f.Chargers++
+			f.measure(f.follow(calls))
+		}
 	}
-	r.newer[k] = i
-}
-
-func (r *recent) get(k key) (int32, bool) {
-	if i, ok := r.newer[k]; ok {
-		return i, true
+	calls := f.distinctCalls(slices.DeleteFunc(unnamed, func(e Event) bool { return e.Kind == Irrelevant }))
+	f.Unnamed = len(calls)
+	if c := f.follow(calls); f.Chargers == 0 && len(calls) > 0 {
+		f.measure(c)
 	}
-	i, ok := r.older[k]
-	return i, ok
+	return f
 }
 
-// A key is an identifier within one charger.
-type key struct{ charger, id uint32 }
-
+// A charger is one charger's calls, and the state that they have led to so far.
 type charger struct {
-	open      []int32 // the latest unfinished transaction of each connector
-	lastStart Event
-	lastMs    int64
-	lastIndex int32
-	streams   []stream
+	*Fleet
+	calls      []Event
+	beats      []int32 // indices into calls
+	connectors []*connector
+	byID       map[uint32]*session
+	byContent  map[uint32]*session
 }
 
-// NewTracker returns a Tracker with room for that many starts.
-func NewTracker(starts int) *Tracker {
-	return &Tracker{
-		Transactions: make([]Transaction, 0, starts),
-		chargers:     map[uint32]*charger{}, byID: map[key]int32{},
+type session struct {
+	transaction int // index into Transactions; -1 if it started before the log
+	id          uint32
+	connector   *connector
+	startMs     int64
+	stopped     bool
+}
+
+// A connector's time is a run of spans, each in a session or between two.
+type connector struct {
+	number int16
+	open   *session
+	spans  []span
+	timers map[timer][]int32 // meter values, as indices into calls
+}
+
+type span struct {
+	from, to           int32 // indices into calls
+	inSession, stopped bool
+}
+
+// A timer is one of the series of meter values that a connector may send side by side.
+type timer struct {
+	action  uint8
+	aligned bool
+}
+
+func (f *Fleet) follow(calls []Event) *charger {
+	c := &charger{Fleet: f, calls: calls, byID: map[uint32]*session{}, byContent: map[uint32]*session{}}
+	for i, e := range calls {
+		f.Calls[e.Action]++
+		switch e.Kind {
+		case Start:
+			c.start(e, int32(i))
+		case Stop:
+			c.stop(e, int32(i))
+		case Meter:
+			c.meter(e, int32(i))
+		case Beat:
+			c.beats = append(c.beats, int32(i))
+		}
+	}
+	return c
+}
+
+func (c *charger) connector(number int16) *connector {
+	const mostConnectors = 200
+	i := slices.IndexFunc(c.connectors, func(k *connector) bool { return k.number == number })
+	if i < 0 && len(c.connectors) < mostConnectors {
+		c.connectors = append(c.connectors, &connector{number: number, spans: []span{{to: int32(len(c.calls) - 1)}}, timers: map[timer][]int32{}})
+	}
+	if i < 0 {
+		i = len(c.connectors) - 1
+	}
+	return c.connectors[i]
+}
+
+// begin ends the connector's last span at that call, and begins one for s, or an idle one.
+func (k *connector) begin(s *session, at int32) {
+	last := &k.spans[len(k.spans)-1]
+	next := span{from: at, to: last.to, inSession: s != nil}
+	last.to, last.stopped = at, s == nil
+	k.open, k.spans = s, append(k.spans, next)
+}
+
+func (c *charger) identify(s *session, id uint32) {
+	if id != 0 {
+		s.id, c.byID[id] = id, s
 	}
 }
 
-// Chargers counts the chargers that sent an event.
-func (t *Tracker) Chargers() int { return len(t.chargers) }
+func (c *charger) start(e Event, at int32) {
+	s := c.byContent[e.Content]
+	if s != nil && e.Timed {
+		c.Repeats++
+	} else {
+		s = &session{transaction: len(c.Transactions), connector: c.connector(e.Connector), startMs: e.UnixMs}
+		c.Transactions = append(c.Transactions, Transaction{e.Number, -1})
+		s.connector.begin(s, at)
+		c.byContent[e.Content] = s
+	}
+	c.identify(s, e.Transaction)
+}
 
-// Add takes the event with that number, logged at that time. The time is 0 if
-// the log has none.
-func (t *Tracker) Add(e Event, number int32, unixMs int64) {
-	if e.Kind == StartReply {
-		if i, ok := t.byMessage.get(key{e.Charger, e.Message}); ok && t.Transactions[i].awaitsReply {
-			t.Transactions[i].awaitsReply = false
-			t.identify(i, e)
+// find returns an event's session: by its id, or else the only open one that it could belong to.
+func (c *charger) find(e Event) (found *session) {
+	if s := c.byID[e.Transaction]; s != nil {
+		return s
+	}
+	for _, k := range c.connectors {
+		if k.open != nil && (k.open.id == 0 || e.Transaction == 0) && (e.Connector < 0 || k.number < 0 || e.Connector == k.number) {
+			if found != nil {
+				return nil
+			}
+			found = k.open
+		}
+	}
+	return found
+}
+
+func (c *charger) stop(e Event, at int32) {
+	const lateMs = 600_000
+	s := c.find(e)
+	switch {
+	case s == nil:
+		c.LoneStops++
+		for _, k := range c.connectors {
+			if k.number != 0 && len(k.spans) == 1 { // what it has sent so far may be this session's
+				k.spans[0].inSession = true
+				k.begin(nil, at)
+			}
 		}
 		return
-	}
-	c := t.chargers[e.Charger]
-	if c == nil {
-		c = &charger{}
-		t.chargers[e.Charger] = c
-	}
-	switch e.Kind {
-	case Start:
-		t.start(c, e, number, unixMs)
-	case Stop:
-		t.stop(c, e, number)
-	case Beat:
-		c.stream(Heartbeats, 0).add(unixMs)
-	case Meter:
-		t.meter(c, e, unixMs)
-	}
-}
-
-func (t *Tracker) identify(i int32, e Event) {
-	if e.Transaction != 0 {
-		t.Transactions[i].id = e.Transaction
-		t.byID[key{e.Charger, e.Transaction}] = i
-	}
-}
-
-// repeated returns the transaction that a start has already begun.
-func (t *Tracker) repeated(c *charger, e Event, unixMs int64) (int32, bool) {
-	if e.Timed {
-		return t.byContent.get(key{e.Charger, e.Content})
-	}
-	// With no time of its own, a start is the last one again if it follows soon.
-	const replyMs, retryMs = 5_000, 600_000
-	gap := unixMs - c.lastMs
-	sameMessage := e.Message != 0 && e.Message == c.lastStart.Message
-	sameContent := e.Charger != 0 && e.Content == c.lastStart.Content
-	return c.lastIndex, c.lastStart.Kind == Start && (sameMessage && gap < retryMs || sameContent && gap < replyMs)
-}
-
-func (t *Tracker) start(c *charger, e Event, number int32, unixMs int64) {
-	i, again := t.repeated(c, e, unixMs)
-	if again {
-		t.Repeats++
-	} else {
-		i = int32(len(t.Transactions))
-		t.Transactions = append(t.Transactions, Transaction{Start: number, Stop: -1, connector: e.Connector})
-		const mostConnectors = 64
-		c.open = slices.DeleteFunc(c.open, func(j int32) bool { return t.Transactions[j].connector == e.Connector })
-		c.open = append(c.open[max(0, len(c.open)-mostConnectors):], i)
-		c.interrupt(e.Connector)
-		if e.Timed {
-			t.byContent.put(key{e.Charger, e.Content}, i)
-		}
-	}
-	c.lastStart, c.lastMs, c.lastIndex = e, unixMs, i
-	if t.identify(i, e); e.Transaction == 0 {
-		t.byMessage.put(key{e.Charger, e.Message}, i)
-		t.Transactions[i].awaitsReply = true
-	}
-}
-
-// find returns an event's transaction: by its id, or else the only open one that
-// it could belong to.
-func (t *Tracker) find(c *charger, e Event) (found int32, ok bool) {
-	if i, ok := t.byID[key{e.Charger, e.Transaction}]; ok {
-		return i, true
-	}
-	// A stop that is sent again must end nothing else.
-	if i, ok := t.stoppedByID.get(key{e.Charger, e.Transaction}); ok && e.Kind == Stop {
-		return i, true
-	}
-	matches := 0
-	for _, i := range c.open {
-		open := t.Transactions[i]
-		if (open.id == 0 || e.Transaction == 0) && (e.Connector < 0 || open.connector < 0 || e.Connector == open.connector) {
-			found = i
-			matches++
-		}
-	}
-	return found, matches == 1
-}
-
-func (t *Tracker) stop(c *charger, e Event, number int32) {
-	i, ok := t.find(c, e)
-	if !ok {
-		t.LoneStops++
+	case s.stopped: // a stop that is sent again must end nothing else
 		return
+	case s.transaction < 0:
+		c.LoneStops++
+	default:
+		c.Transactions[s.transaction].Stop = e.Number
 	}
-	if t.Transactions[i].Stop < 0 {
-		t.Transactions[i].Stop = number
-		delete(t.byID, key{e.Charger, t.Transactions[i].id})
-		if e.Transaction != 0 {
-			t.stoppedByID.put(key{e.Charger, e.Transaction}, i)
-		}
-		c.open = slices.DeleteFunc(c.open, func(j int32) bool { return j == i })
+	s.stopped = true
+	c.identify(s, e.Transaction)
+	if open := s.connector.open; open == s {
+		s.connector.begin(nil, at)
+	} else if open == nil || e.UnixMs-open.startMs > lateMs {
+		c.Overlaps++
 	}
 }
 
-func (t *Tracker) meter(c *charger, e Event, unixMs int64) {
-	i, known := t.find(c, e)
-	if known {
-		if t.Transactions[i].id == 0 {
-			t.identify(i, e) // in a log without replies, this is where the id shows
-		}
-		e.Connector = t.Transactions[i].connector
+func (c *charger) meter(e Event, at int32) {
+	s := c.find(e)
+	switch {
+	case s == nil && e.Transaction != 0 && c.connector(e.Connector).open == nil:
+		s = &session{transaction: -1, connector: c.connector(e.Connector)}
+		s.connector.begin(s, at)
+	case s == nil:
+		s = &session{connector: c.connector(e.Connector), stopped: true}
+	case s.stopped && !e.Aligned:
+		return // a session's last value, sent after its stop
 	}
-	if known || e.Transaction != 0 || e.Connector < 0 && len(c.open) > 0 {
-		c.stream(SessionMeters, e.Connector).add(unixMs)
-	} else {
-		c.stream(IdleMeters, e.Connector).add(unixMs)
+	if s.id == 0 && !s.stopped {
+		c.identify(s, e.Transaction) // in a log without replies, this is where the id shows
 	}
+	t := timer{e.Action, e.Aligned}
+	s.connector.timers[t] = append(s.connector.timers[t], at)
 }

@@ -23,24 +23,20 @@ const (
 // it has no limit on a record, and one stray quote makes it either stop or
 // swallow the rows that follow.
 type delimitedReader struct {
-	in        *bufio.Reader
+	*lineReader
 	separator byte
-	encoding  func() string
-	line      int      // of the last line consumed
-	ahead     [][]byte // lines read in search of a closing quote
 	record    []byte
 	cells     [][]byte
 	unquoted  []byte // the cells that had quotes inside, end to end
 }
 
 func newDelimitedReader(head []byte, text io.Reader, encoding func() string) *delimitedReader {
-	d := &delimitedReader{in: bufio.NewReaderSize(text, MaxRowBytes+1), encoding: encoding}
+	d := &delimitedReader{lineReader: newLineReader(text, encoding)}
 	first, _, _ := bytes.Cut(head, []byte("\n"))
 	first = bytes.TrimPrefix(first, []byte(`"`))
 	if len(first) > 4 && bytes.EqualFold(first[:4], []byte("sep=")) { // Excel's declaration
 		d.separator = first[4]
-		_, _ = d.in.ReadSlice('\n') // an error recurs at the next read
-		d.line++
+		_, _ = d.take() // an error recurs at the next read
 		return d
 	}
 	d.separator = findSeparator(head)
@@ -55,7 +51,7 @@ func findSeparator(head []byte) byte {
 	in := bufio.NewReaderSize(nil, len(head)+1)
 	for _, separator := range []byte{'\t', ';', ',', '|', noSeparator, ' '} {
 		in.Reset(bytes.NewReader(head))
-		trial := delimitedReader{in: in, separator: separator}
+		trial := delimitedReader{lineReader: &lineReader{in: in}, separator: separator}
 		widths := map[int]int{}
 		rows, timed, even := 0, 0, 0
 		for ; rows < trialRows; rows++ {
@@ -91,31 +87,11 @@ func (d *delimitedReader) format() string {
 	return name + ", " + d.encoding()
 }
 
-// readLine returns a line without its end. It is valid until the next call.
-func (d *delimitedReader) readLine() ([]byte, error) {
-	line, err := d.in.ReadSlice('\n')
-	switch {
-	case err == nil:
-		return line[:len(line)-1], nil
-	case errors.Is(err, bufio.ErrBufferFull):
-		return nil, AtLine(d.line+len(d.ahead)+1, ErrRowTooLong)
-	case errors.Is(err, io.EOF) && len(line) > 0:
-		return line, nil
-	}
-	return nil, err
-}
-
 func (d *delimitedReader) next() (Row, error) {
-	var line []byte
-	if len(d.ahead) > 0 {
-		line, d.ahead = d.ahead[0], d.ahead[1:]
-	} else {
-		var err error
-		if line, err = d.readLine(); err != nil {
-			return Row{}, err
-		}
+	line, err := d.take()
+	if err != nil {
+		return Row{}, err
 	}
-	d.line++
 	first := d.line
 	if open := d.split(line, false); open {
 		if err := d.splitContinued(line); err != nil {
@@ -136,16 +112,12 @@ func (d *delimitedReader) next() (Row, error) {
 func (d *delimitedReader) splitContinued(line []byte) error {
 	d.record = append(d.record[:0], line...)
 	for n := 0; n < maxQuotedLines && len(d.record) <= MaxRowBytes; n++ {
-		if n == len(d.ahead) {
-			more, err := d.readLine()
-			if errors.Is(err, io.EOF) {
-				break
-			} else if err != nil {
-				return err
-			}
-			d.ahead = append(d.ahead, bytes.Clone(more))
+		more, err := d.peek(n)
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
 		}
-		more := d.ahead[n]
 		d.record = append(append(d.record, '\n'), more...)
 		end, state := d.closingQuote(more)
 		if state == quoteStray {
@@ -153,7 +125,7 @@ func (d *delimitedReader) splitContinued(line []byte) error {
 		}
 		if state == quoteClosed && !d.split(more[end+1:], false) {
 			d.split(d.record, true)
-			d.ahead, d.line = d.ahead[n+1:], d.line+n+1
+			d.skip(n + 1)
 			return nil
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/peaksim/peaksim/internal/textfile"
@@ -64,8 +65,9 @@ func openSources(r io.Reader, page *textfile.CodePage, wrapping string) ([]Sourc
 	case has("%PDF"), has("PARE\x15"), has("ARROW1"):
 		return nil, errors.New("a PDF, Arrow or encrypted Parquet file; export the log as CSV, xlsx, JSON or plain Parquet")
 	}
-	text := textfile.NewCodePageReader(in, page)
-	return []Source{{wrapping: wrapping, text: text, open: func() (reader, error) { return openText(text) }}}, nil
+	s := Source{wrapping: wrapping, text: textfile.NewCodePageReader(in, page), framed: new(bool)}
+	s.open = func() (reader, error) { return openText(s.text, s.framed) }
+	return []Source{s}, nil
 }
 
 // regularFile returns r for random access if it is a file at its beginning.
@@ -125,21 +127,26 @@ func openZip(file io.ReaderAt, size int64, page *textfile.CodePage, wrapping str
 	return openSources(unpackReader{member}, page, ", zip"+wrapping)
 }
 
-// openText tells JSON, a server's own log and delimited text apart.
-func openText(text *textfile.Reader) (reader, error) {
+// openText tells JSON, delimited text and any other text with OCPP frames in it apart.
+// It also reports whether frames come within the preamble's limit.
+func openText(text *textfile.Reader, framed *bool) (reader, error) {
+	const preambleBytes = 16 << 20
 	head, err := io.ReadAll(io.LimitReader(text, sniffBytes))
 	if err != nil {
 		return nil, err
 	}
-	whole := io.MultiReader(bytes.NewReader(head), text)
+	seen := bytes.NewBuffer(slices.Clip(head))
+	frames, line := probeFrames(io.MultiReader(bytes.NewReader(head), io.TeeReader(io.LimitReader(text, preambleBytes), seen)))
+	whole := io.MultiReader(bytes.NewReader(seen.Bytes()), text)
 	start := bytes.TrimSpace(head)
+	*framed = frames == probedFrames
 	switch {
 	case len(start) == 0 && len(head) < sniffBytes:
 		return nil, errors.New("the file is empty")
 	case looksLikeJSON(skipComments(start)):
 		return newJSONReader(head, whole, text.Encoding)
-	case looksLikeServerLog(start):
-		return newServerLogReader(whole, text.Encoding), nil
+	case frames > 0 && !newDelimitedReader(head, bytes.NewReader(seen.Bytes()), nil).keepsFrames(frames, line):
+		return &frameReader{lineReader: newLineReader(whole, text.Encoding)}, nil
 	case bytes.HasPrefix(start, []byte("<")) && bytes.Contains(start, []byte("</")):
 		return nil, errors.New("HTML or XML, which is not read; export the log as CSV, xlsx or JSON")
 	}

@@ -63,6 +63,7 @@ type Source struct {
 	wrapping string // ", gzip" or the like
 	open     func() (reader, error)
 	text     *textfile.Reader // nil unless the file is text
+	framed   *bool            // once it is open: the text holds many frames, if only after a preamble
 }
 
 // trimCell drops spaces, and the ="..." and ' that keep spreadsheets from

@@ -10,6 +10,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/peaksim/peaksim/workloads/chargelog/internal/heading"
+	"github.com/peaksim/peaksim/workloads/chargelog/internal/ocpp"
 	"github.com/peaksim/peaksim/workloads/chargelog/internal/stamp"
 )
 
@@ -50,7 +51,9 @@ func OpenTable(s Source) (*Table, error) {
 }
 
 func (t *Table) fillSample() error {
-	for size := 0; len(t.Sample) < sampleRows && size < sampleBytes; {
+	// Where frames are known to come, rows before and between them do not fill the sample.
+	sparse, counted := t.framed != nil && *t.framed, len(t.Sample)
+	for size := 0; counted < sampleRows && (size < sampleBytes || sparse && size < 4*sampleBytes); {
 		r, err := t.ReadPastSample()
 		if errors.Is(err, io.EOF) {
 			break
@@ -62,7 +65,9 @@ func (t *Table) fillSample() error {
 			r.Cells[i] = bytes.Clone(c)
 			size += len(c) + 24
 		}
-		t.Sample = append(t.Sample, r)
+		if t.Sample = append(t.Sample, r); !sparse || slices.ContainsFunc(r.Cells, ocpp.HoldsFrame) {
+			counted++
+		}
 	}
 	t.Header.Cells = t.Names()
 	return nil
@@ -126,6 +131,12 @@ func (t *Table) Format() string {
 		format += ", 1904 dates"
 	}
 	return format
+}
+
+// IsText reports whether the rows are frames found in a text, which has no columns of its own.
+func (t *Table) IsText() bool {
+	_, ok := t.reader.(*frameReader)
+	return ok
 }
 
 // UsualWidth counts the cells of a row of delimited text. It is 0 for the
