@@ -31,6 +31,8 @@ type suspect struct {
 
 var (
 	deviceName = regexp.MustCompile(`(^|device|client|box|cp|cs|unit)(id|name)$|identi|serial|^(device|client|box)$`)
+	// connectionID is a hash, a UUID or an address, which may change when a charger reconnects.
+	connectionID = regexp.MustCompile(`^([0-9a-f-]{8,}|/?[0-9.]+\.\d+(:\d+)?)$`)
 	// chargerLabel is a word that the charger's id follows, as in chargeBoxId=CP1.
 	chargerLabel = regexp.MustCompile(`(?i)(charg(e|ing)[_.-]?(box|point)|charger|station|^cp)[_.-]?(id|identity|name)$`)
 )
@@ -152,7 +154,7 @@ func (s suspect) judge(calls []*sighting, replies map[string][]*sighting) []int 
 	case r.Unsteady > r.Steady && r.Unsteady >= fewGaps, r.Steady <= r.Unsteady && !agrees && !s.likely:
 		return nil
 	}
-	return []int{1, r.Steady - r.Unsteady, count(agrees), returns, count(s.likely)}
+	return []int{1, r.Steady - r.Unsteady, count(agrees), returns, count(s.likely), count(!connectionID.MatchString(s.column.example))}
 }
 
 func count(holds bool) int {

@@ -126,6 +126,13 @@ func checkRead(t *testing.T, text string, o Options) {
 	if l.Rows != l.Used+l.Skipped+l.Ignored || l.Ignored < 0 || l.Used != len(l.Sessions) || l.Skipped > l.Used+l.Ignored || l.Messages == nil && l.Skipped > l.Used || len(l.SkippedRows) != min(l.Skipped, maxNotes) {
 		t.Fatalf("counts do not add up: %+v", l)
 	}
+	calls := 0
+	for _, n := range l.Calls {
+		calls += n
+	}
+	if m := l.Messages; m != nil && (calls < l.Used || calls > l.Rows || min(m.Heartbeat.Every, m.Meter.Every, m.IdleMeter.Every) < 0) {
+		t.Fatalf("%d calls in %d rows, %+v", calls, l.Rows, m)
+	}
 	for i, s := range l.Sessions {
 		year := s.Start().Year()
 		if year < stamp.FirstYear-1 || year > stamp.LastYear+1 || s.EndUnixMs != 0 && s.EndUnixMs < s.StartUnixMs ||

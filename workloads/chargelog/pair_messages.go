@@ -183,8 +183,8 @@ func (p *rowParser) measureRates(f *ocpp.Fleet) {
 	case m.chargerNamed:
 	case f.Rhythm.Steady <= f.Rhythm.Unsteady:
 		doubt = "the messages keep no steady rhythm"
-	case f.LoneStops > max(f.Chargers, len(f.Transactions)/2):
-		doubt = "most stops match no start"
+	case f.Torn() > many:
+		doubt = "sessions start at one charger and stop at another"
 	}
 	source, advice := "all messages as one charger's", "Log the charger's id on the line of each frame."
 	if f.Chargers > 0 && m.charger.place != nil {

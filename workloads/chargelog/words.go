@@ -31,7 +31,7 @@ func (w *wording) split(r rows.Row) {
 			length, _ := ocpp.Close(cell[frame.Start:], 0)
 			w.add(cell[:frame.Start])
 			w.add(cell[frame.Start+length:])
-		} else if len(cell) > 0 && cell[0] != '{' && cell[0] != '[' {
+		} else if len(cell) > 0 && cell[0] != '{' {
 			w.add(cell)
 		}
 	}

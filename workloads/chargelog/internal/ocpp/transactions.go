@@ -18,13 +18,14 @@ type Fleet struct {
 	// stops that match no start; stops that came long after the next start on their connector.
 	Copies, Unnamed, Repeats, LoneStops, Overlaps int
 
+	lone, unstopped map[uint32]bool // transaction ids
 	meters
 }
 
 // Follow takes the events that name no charger, and then each charger's, in any order.
 // If no event names a charger, all are taken as one charger's.
 func Follow(unnamed []Event, chargers iter.Seq[[]Event]) *Fleet {
-	f := &Fleet{}
+	f := &Fleet{lone: map[uint32]bool{}, unstopped: map[uint32]bool{}}
 	slices.SortFunc(unnamed, byID)
 	for events := range chargers {
 		calls := f.distinctCalls(events)
@@ -98,7 +99,22 @@ func (f *Fleet) follow(calls []Event) *charger {
 			c.beats = append(c.beats, int32(i))
 		}
 	}
+	for id, s := range c.byID {
+		if !s.stopped && s.transaction >= 0 {
+			f.unstopped[id] = true
+		}
+	}
 	return c
+}
+
+// Torn counts the transactions that one charger starts and another stops.
+func (f *Fleet) Torn() (n int) {
+	for id := range f.lone {
+		if f.unstopped[id] {
+			n++
+		}
+	}
+	return n
 }
 
 func (c *charger) connector(number int16) *connector {
@@ -161,7 +177,7 @@ func (c *charger) stop(e Event, at int32) {
 	s := c.find(e)
 	switch {
 	case s == nil:
-		c.LoneStops++
+		c.LoneStops, c.lone[e.Transaction] = c.LoneStops+1, true
 		for _, k := range c.connectors {
 			if k.number != 0 && len(k.spans) == 1 { // what it has sent so far may be this session's
 				k.spans[0].inSession = true
@@ -172,7 +188,7 @@ func (c *charger) stop(e Event, at int32) {
 	case s.stopped: // a stop that is sent again must end nothing else
 		return
 	case s.transaction < 0:
-		c.LoneStops++
+		c.LoneStops, c.lone[e.Transaction] = c.LoneStops+1, true
 	default:
 		c.Transactions[s.transaction].Stop = e.Number
 	}
