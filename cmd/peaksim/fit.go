@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -56,6 +57,9 @@ LOG may also be a table of time of day against share.`,
 		}
 		if err := file.check(); err != nil {
 			return err
+		}
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(25) // what is kept of a log has no pointers, so collecting often costs little
 		}
 		options.Where = strings.Join(where, "\n")
 		f, err := unlessInterrupted(cmd.Context(), func() (*fit.Fit, error) { return readFit(cmd, args[0], options, column) })

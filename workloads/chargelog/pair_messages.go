@@ -45,6 +45,10 @@ func (p *rowParser) eventsOf(charger int, order string) []ocpp.Event {
 		n--
 		events[n] = e
 	}
+	if charger == len(p.latest)-1 {
+		p.events = nil
+		p.freeMemory()
+	}
 	return events
 }
 
@@ -54,13 +58,12 @@ type clockFaults struct{ unbelievable, shifted, unzoned occurrences }
 // timeOf prefers a message's own time, since a charger that was offline sends it
 // late. The log's time stands in where the charger's clock is plainly wrong.
 func (p *rowParser) timeOf(e *detail, order string, faults *clockFaults) (s stamp.Stamp, own bool) {
-	logged := p.events.at(e.event).logged
-	ownMs, loggedMs := p.unixMs(e.own, order), p.unixMs(logged, order)
+	ownMs, loggedMs := p.unixMs(e.own, order), p.unixMs(e.logged, order)
 	if ownMs == 0 || loggedMs != 0 && p.messages.useLogTime {
-		return logged, false
+		return e.logged, false
 	}
 	ahead := 15 * time.Hour // a log time without a zone may be in any
-	if logged.Is(stamp.HasOffset) && e.own.Is(stamp.HasOffset) {
+	if e.logged.Is(stamp.HasOffset) && e.own.Is(stamp.HasOffset) {
 		ahead = 10 * time.Minute
 		if quarters, ok := offsetBetween(ownMs, loggedMs); ok && quarters <= -4 {
 			faults.shifted.add(int(e.line))
@@ -69,7 +72,7 @@ func (p *rowParser) timeOf(e *detail, order string, faults *clockFaults) (s stam
 	const longestOffline = 60 * 24 * time.Hour
 	if loggedMs != 0 && (loggedMs-ownMs > longestOffline.Milliseconds() || ownMs-loggedMs > ahead.Milliseconds()) {
 		faults.unbelievable.add(int(e.line))
-		return logged, false
+		return e.logged, false
 	}
 	if !e.own.Is(stamp.HasOffset) && p.stampsIn == nil {
 		faults.unzoned.add(int(e.line))
@@ -117,7 +120,7 @@ func (p *rowParser) pairMessages(order string) error {
 		}
 		p.parsed.add(row)
 	}
-	p.events, p.details = nil, nil
+	p.details = nil
 	p.log.Ignored -= len(transactions)
 
 	if fleet.Copies > 0 {

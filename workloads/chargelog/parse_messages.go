@@ -35,9 +35,8 @@ type loggedEvent struct {
 
 // A detail is what else a start or a stop has.
 type detail struct {
-	own           stamp.Stamp
+	own, logged   stamp.Stamp
 	site, vehicle int32
-	event         int32
 	line, content uint32
 }
 
@@ -174,7 +173,7 @@ func (p *rowParser) addMessage(r rows.Row) error {
 	kind, problem := m.classify(r, envelope)
 	payload := &m.payload
 	e := loggedEvent{Message: ocpp.Message{Kind: kind, ID: shortHash(envelope.id), Connector: -1, Cut: payload.Cut, Aligned: payload.Aligned}}
-	d := detail{event: p.events.len(), line: uint32(r.Line)}
+	d := detail{line: uint32(r.Line)}
 	if kind != ocpp.Irrelevant {
 		problem = p.readTimes(r, &e, &d)
 	}
@@ -214,6 +213,12 @@ func (p *rowParser) addMessage(r rows.Row) error {
 	for len(p.latest) <= int(charger) {
 		p.latest = append(p.latest, 0)
 	}
+	if last := p.latest[charger] - 1; kind == ocpp.StartReply && last >= 0 { // most follow their start, and need no room
+		if start := p.events.at(last); start.Kind == ocpp.Start && start.ID == e.ID && e.ID != 0 && start.Transaction == 0 {
+			start.Transaction = e.Transaction
+			return nil
+		}
+	}
 	e.previous, p.latest[charger] = p.latest[charger], p.events.len()+1
 	p.events.add(e)
 	return nil
@@ -248,7 +253,8 @@ func (p *rowParser) addDetail(r rows.Row, e *loggedEvent, d detail, action strin
 		d.vehicle = p.numberVehicle(vehicle)
 		d.site, err = p.numberSite(identity(r, p.site))
 	}
-	d.content, e.Number, e.Timed = shortHash(p.joined), p.details.len(), d.own.Is(stamp.HasDate)
+	d.logged, d.content = e.logged, shortHash(p.joined)
+	e.Number, e.Timed = p.details.len(), d.own.Is(stamp.HasDate)
 	p.details.add(d)
 	return err
 }
