@@ -101,44 +101,49 @@ func labelled(words [][]byte, i int) bool {
 	return python && !slices.Contains([]string{"INFO", "DEBUG", "ocpp", "root"}, string(words[i])) || i > 0 && chargerLabel.Match(words[i-1])
 }
 
-// judge scores a suspect, or returns nil if it cannot be the charger. A charger's id comes back
-// after others', stands by calls of several actions and by their replies, and has steady heartbeats.
+// A sender is what the sample shows of one value of a suspect.
+type sender struct {
+	last   *sighting
+	beats  []int64
+	others bool // it makes other calls than heartbeats
+}
+
+// judge scores a suspect, or returns nil if it cannot be the charger. A charger's id comes back after others',
+// has steady heartbeats and other calls too, stands by their replies, and shares no call with another id.
 func (s suspect) judge(calls []*sighting, replies map[string][]*sighting) []int {
-	type sender struct {
-		last  *sighting
-		beats []int64
-	}
-	senders := map[string]*sender{}
+	senders, byContent := map[string]*sender{}, map[string]*sender{}
 	var previous *sender
-	var filled, returns, changesAction, answered, agreeing int
+	var filled, returns, shared, answered, agreeing int
 	for _, call := range calls {
 		value := s.value(call)
-		if value == nil {
+		if value == nil || bytes.Contains(value, []byte(call.action)) {
 			continue
 		}
 		filled++
-		from := senders[string(value)]
-		if from == nil {
-			from = &sender{}
-			senders[string(value)] = from
-		} else if len(call.id) > 0 && bytes.Equal(from.last.id, call.id) && call.unixMs-from.last.unixMs < 2000 {
-			continue
-		} else {
-			returns += count(from != previous)
-			changesAction += count(from.last.action != call.action)
+		from := cmp.Or(senders[string(value)], &sender{})
+		if from.last != nil && len(call.id) > 0 && bytes.Equal(from.last.id, call.id) && call.unixMs-from.last.unixMs < 2000 {
+			continue // a copy
 		}
-		if from.last, previous = call, from; call.action == ocpp.Heartbeat && call.unixMs != 0 {
+		returns += count(from.last != nil && from != previous)
+		senders[string(value)], from.last, previous = from, call, from
+		if from.others = from.others || call.action != ocpp.Heartbeat; call.action == ocpp.Heartbeat && call.unixMs != 0 {
 			from.beats = append(from.beats, call.unixMs)
 		}
-		answers := replies[string(call.id)]
-		answered += count(len(answers) > 0)
-		agreeing += count(slices.ContainsFunc(answers, func(reply *sighting) bool {
+		if bytes.Contains(call.payload, []byte("timestamp")) {
+			content := string(call.id) + string(call.payload)
+			shared += count(cmp.Or(byContent[content], from) != from)
+			byContent[content] = from
+		}
+		answered += count(len(replies[string(call.id)]) > 0)
+		agreeing += count(slices.ContainsFunc(replies[string(call.id)], func(reply *sighting) bool {
 			return bytes.Equal(s.value(reply), value) || slices.ContainsFunc(reply.words, func(w []byte) bool { return bytes.Equal(w, value) })
 		}))
 	}
 	var r ocpp.Rhythm
+	mixed := false
 	for _, from := range senders {
 		r.Add(from.beats)
+		mixed = mixed || from.others && len(from.beats) > 0
 	}
 	agrees := agreeing > 0 && 10*agreeing >= 9*answered
 	const fewGaps = 4
@@ -149,9 +154,9 @@ func (s suspect) judge(calls []*sighting, replies map[string][]*sighting) []int 
 		return []int{2, count(s.column.place == nil), s.column.IdentityRank(heading.ChargerWords), filled}
 	case len(senders) == 1 && s.likely:
 		return []int{0}
-	case returns == 0, changesAction == 0 && r.Steady+r.Unsteady > 0 && returns > r.Steady+2*len(senders):
-		return nil // it follows the clock, or the action
-	case r.Unsteady > r.Steady && r.Unsteady >= fewGaps, r.Steady <= r.Unsteady && !agrees && !s.likely:
+	case returns == 0, 4*shared > 3*len(byContent), r.Unsteady > r.Steady && r.Unsteady >= fewGaps:
+		return nil
+	case !agrees && !s.likely && (r.Steady <= r.Unsteady || !mixed):
 		return nil
 	}
 	return []int{1, r.Steady - r.Unsteady, count(agrees), returns, count(s.likely), count(!connectionID.MatchString(s.column.example))}

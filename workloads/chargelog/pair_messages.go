@@ -208,7 +208,7 @@ func (p *rowParser) measureRates(f *ocpp.Fleet) {
 		p.warn("%d of %d calls name no charger, so no rate was measured. %s", f.Unnamed, calls, advice)
 		return
 	case doubt != "" && !m.chargerNamed:
-		p.warn("The charger cannot be told, so no rate was measured, and stays may be wrong: with %s, %s. %s", source, doubt, advice)
+		p.warn("The charger cannot be told, so no rate was measured, and stays and counts may be wrong: with %s, %s. %s", source, doubt, advice)
 		return
 	case doubt != "":
 		p.warn("With %s, %s. If that stands for several chargers, the rates are too high.", source, doubt)

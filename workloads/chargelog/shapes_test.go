@@ -174,6 +174,18 @@ func TestTheChargerIsToldFromThreadsAndSessions(t *testing.T) {
 	}
 }
 
+func TestOneChargerIsNotTakenForSeveral(t *testing.T) {
+	all, want := traffic("A")
+	sized := func(line string) string { return fmt.Sprint(line, " (", len(line), " bytes)") }
+	for _, s := range []shape{
+		{line: "<U " + iso + "> <in|out> <F>", finish: sized},
+		{line: "<U " + iso + "> handler=<A> <F>"},
+		{line: "<U " + iso + "> charger to proxy <F>\n<U " + iso + "> proxy to server <F>"},
+	} {
+		want.check(t, mustRead(t, s.write(all), oslo))
+	}
+}
+
 func TestRatesAreWithheldIfTheChargerCannotBeTold(t *testing.T) {
 	for _, line := range []string{"<U " + iso + "> <in|out> <F>", "<U " + iso + "> INFO: <receive message|send> <F>", "<U " + iso + "> worker-<R> <F>", "<U " + iso + "> [<S>] <F>"} {
 		for _, n := range []int{2, 3, 40} {
