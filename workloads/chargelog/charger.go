@@ -65,7 +65,8 @@ func (t *table) findCharger(m *messageLayout) (_ *column, named bool) {
 		if c.dates == c.numeric && !payloadName.MatchString(c.name) && !slices.Contains(append(m.frames, m.action, m.id), c) {
 			// An EVSE's id may be only a number within its charger.
 			named := c.IdentityRank(heading.ChargerWords) > 0 && ocpp.FieldNamed(c.name) == ocpp.NoField
-			suspects = append(suspects, suspect{c, func(s *sighting) []byte { return identity(s.row, c) }, named, deviceName.MatchString(c.Squashed)})
+			value := func(s *sighting) []byte { return identity(s.row, c) }
+			suspects = append(suspects, suspect{c, value, named, deviceName.MatchString(c.Squashed)})
 		}
 	}
 	for _, shape := range slices.Sorted(maps.Keys(byShape)) {
@@ -73,7 +74,7 @@ func (t *table) findCharger(m *messageLayout) (_ *column, named bool) {
 			if 10*len(byShape[shape]) < len(calls) || isWrittenTime(word) {
 				continue
 			}
-			c := &column{index: -1, name: "charger", example: string(word), Heading: heading.Parse("charger"), place: &wordPlace{first: shape, index: i}}
+			c := &column{index: -1, name: "charger", example: string(word), place: &wordPlace{first: shape, index: i}}
 			suspects = append(suspects, suspect{column: c, named: labelled(byShape[shape][0].words, i), value: func(s *sighting) []byte {
 				if s.shape != shape {
 					return nil
@@ -136,7 +137,8 @@ func (s suspect) judge(calls []*sighting, replies map[string][]*sighting) []int 
 		}
 		answered += count(len(replies[string(call.id)]) > 0)
 		agreeing += count(slices.ContainsFunc(replies[string(call.id)], func(reply *sighting) bool {
-			return bytes.Equal(s.value(reply), value) || slices.ContainsFunc(reply.words, func(w []byte) bool { return bytes.Equal(w, value) })
+			isValue := func(word []byte) bool { return bytes.Equal(word, value) }
+			return isValue(s.value(reply)) || slices.ContainsFunc(reply.words, isValue)
 		}))
 	}
 	var r ocpp.Rhythm

@@ -182,7 +182,8 @@ func TestRowsOfAnotherLayoutAreSkipped(t *testing.T) {
 	// A spreadsheet pads the short rows when it saves the file.
 	for _, text := range []string{string(data), strings.ReplaceAll(string(data), ";A1\n", ";A1;;;\n")} {
 		l := mustRead(t, text, oslo)
-		if l.HourHistogram() != [24]int{18: 20} || l.Skipped != 8 || l.SkippedRows[0] != (RowNote{22, "its 5 fields do not line up with the table's 8"}) {
+		note := RowNote{22, "its 5 fields do not line up with the table's 8"}
+		if l.HourHistogram() != [24]int{18: 20} || l.Skipped != 8 || l.SkippedRows[0] != note {
 			t.Errorf("hours %v, skipped %v", l.HourHistogram(), l.SkippedRows)
 		}
 		wantWarning(t, l, "5 fields do not line up with the table's 8, and were skipped (8 rows, from line 22)")

@@ -153,13 +153,14 @@ func (p *rowParser) noTransactionsError() error {
 	for _, action := range slices.Sorted(maps.Keys(p.log.Calls)) {
 		calls = append(calls, fmt.Sprintf("%d %s", p.log.Calls[action], action))
 	}
-	problem := fmt.Sprintf("a log of %d OCPP messages, but no transaction: no StartTransaction or started TransactionEvent%s. Its calls are: %s",
+	problem := fmt.Sprintf("%d OCPP messages, but no transaction: no StartTransaction or started TransactionEvent%s. Calls: %s",
 		p.log.Rows, unusable, cmp.Or(shorten(strings.Join(calls, ", "), 300), "none"))
 	// Only a column of actions can pick other messages.
 	if c := p.messages.action; c != nil && p.start != nil {
 		for _, value := range p.distinctValues(c) {
 			if action, reply := ocpp.ParseAction([]byte(value)); !reply && (action == "StatusNotification" || action == "Authorize") {
-				return whereOption.errorf("%s; to count other messages as plug-ins, pick them with %s, such as %s", problem, whereOption, quote(c.name+"="+value))
+				return whereOption.errorf("%s; to count other messages as plug-ins, pick them with %s, such as %s",
+					problem, whereOption, quote(c.name+"="+value))
 			}
 		}
 	}
@@ -175,7 +176,8 @@ func (p *rowParser) measureRates(f *ocpp.Fleet) {
 		calls += n
 	}
 	if 10*p.answers > 11*(calls+f.Copies)+100 {
-		p.warn("The log has %d replies to %d calls. If calls are missing from it, or cannot be read, the rates are too low.", p.answers, calls+f.Copies)
+		p.warn("The log has %d replies to %d calls. If calls are missing from it, or cannot be read, the rates are too low.",
+			p.answers, calls+f.Copies)
 	}
 	doubt := ""
 	switch many := max(1, len(f.Transactions)/10); {
@@ -208,7 +210,8 @@ func (p *rowParser) measureRates(f *ocpp.Fleet) {
 		p.warn("%d of %d calls name no charger, so no rate was measured. %s", f.Unnamed, calls, advice)
 		return
 	case doubt != "" && !m.chargerNamed:
-		p.warn("The charger cannot be told, so no rate was measured, and stays and counts may be wrong: with %s, %s. %s", source, doubt, advice)
+		p.warn("The charger cannot be told, so no rate was measured, and stays and counts may be wrong: with %s, %s. %s",
+			source, doubt, advice)
 		return
 	case doubt != "":
 		p.warn("With %s, %s. If that stands for several chargers, the rates are too high.", source, doubt)

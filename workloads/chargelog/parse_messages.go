@@ -148,7 +148,8 @@ func (m *messageLayout) classify(r rows.Row, e envelope) (kind ocpp.Kind, proble
 		return ocpp.Stop, ""
 	case !p.Is(ocpp.EventType, "Updated") && !p.Cut:
 		return ocpp.Irrelevant, "a TransactionEvent without an eventType"
-	case p.Is(ocpp.TriggerReason, "MeterValuePeriodic"), p.Is(ocpp.TriggerReason, "MeterValueClock"), p.Has(ocpp.EventType) && !p.Has(ocpp.TriggerReason):
+	case p.Is(ocpp.TriggerReason, "MeterValuePeriodic"), p.Is(ocpp.TriggerReason, "MeterValueClock"),
+		p.Has(ocpp.EventType) && !p.Has(ocpp.TriggerReason):
 		return ocpp.Meter, ""
 	}
 	return ocpp.Other, ""
@@ -172,7 +173,8 @@ func (p *rowParser) addMessage(r rows.Row) error {
 	envelope := m.readEnvelope(r)
 	kind, problem := m.classify(r, envelope)
 	payload := &m.payload
-	e := loggedEvent{Message: ocpp.Message{Kind: kind, ID: shortHash(envelope.id), Connector: -1, Cut: payload.Cut, Aligned: payload.Aligned}}
+	e := loggedEvent{Message: ocpp.Message{Kind: kind, ID: shortHash(envelope.id), Connector: -1}}
+	e.Cut, e.Aligned = payload.Cut, payload.Aligned
 	d := detail{line: uint32(r.Line)}
 	if kind != ocpp.Irrelevant {
 		problem = p.readTimes(r, &e, &d)

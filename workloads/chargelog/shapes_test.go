@@ -29,7 +29,8 @@ func traffic(names ...string) ([]exchange, figures) {
 			want.Calls[action]++
 		}
 		boot := time.Date(2025, 6, 17, 13, 0, random.IntN(600), 0, time.UTC)
-		send(boot, "BootNotification", `{"chargePointVendor":"Example","chargePointModel":"W22"}`, `{"currentTime":"NOW","interval":600,"status":"Accepted"}`)
+		send(boot, "BootNotification", `{"chargePointVendor":"Example","chargePointModel":"W22"}`,
+			`{"currentTime":"NOW","interval":600,"status":"Accepted"}`)
 		for i := range 24 {
 			send(boot.Add(time.Duration(i+1)*10*time.Minute), "Heartbeat", "{}", `{"currentTime":"NOW"}`)
 		}
@@ -42,8 +43,8 @@ func traffic(names ...string) ([]exchange, figures) {
 				fmt.Sprintf(`{"idTagInfo":{"status":"Accepted"},"transactionId":%d}`, id))
 			stop := start.Add(time.Duration(1200+random.IntN(1800)) * time.Second)
 			for at := start.Add(2 * time.Minute); at.Before(stop); at = at.Add(2 * time.Minute) {
-				send(at, "MeterValues", fmt.Sprintf(`{"connectorId":1,"meterValue":[{"timestamp":"NOW","sampledValue":[{"value":"%d"}]}],"transactionId":%d}`,
-					random.IntN(9000), id), "{}")
+				const values = `{"connectorId":1,"meterValue":[{"timestamp":"NOW","sampledValue":[{"value":"%d"}]}],"transactionId":%d}`
+				send(at, "MeterValues", fmt.Sprintf(values, random.IntN(9000), id), "{}")
 			}
 			send(stop, "StopTransaction", fmt.Sprintf(`{"meterStop":9000,"timestamp":"NOW","transactionId":%d}`, id), "{}")
 		}
@@ -122,12 +123,14 @@ const iso = "2006-01-02T15:04:05.000Z07:00"
 var shapes = map[string]shape{
 	"SteVe": {line: "[INFO ] <U 2006-01-02 15:04:05,000> de.rwth.idsg.steve.ocpp.ws.WebSocketLogger (qtp1311135309-<R>) - " +
 		"[chargeBoxId=<C>, sessionId=<S>] <Received|Sending>: <F>"},
-	"SteVe, with tabs": {line: "[INFO]\t<T 2006-01-02\t15:04:05,000>\tWebSocketLogger\t(qtp13-<R>)\t-\t[chargeBoxId=<C>,\tsessionId=<S>]\t<Received|Sending>:\t<F>"},
+	"SteVe, with tabs": {line: "[INFO]\t<T 2006-01-02\t15:04:05,000>\tWebSocketLogger\t(qtp13-<R>)\t-\t" +
+		"[chargeBoxId=<C>,\tsessionId=<S>]\t<Received|Sending>:\t<F>"},
 	"CitrineOS's table": {header: "id,stationId,correlationId,origin,protocol,action,message,timestamp,tenantId\n",
 		line: "<R><R><R>,<C>,<I>,<cs|csms>,ocpp1.6,<A>,<qF>,<U 2006-01-02 15:04:05.000-07>,1"},
-	"CitrineOS's console": {line: "\x1b[37m<U 2006-01-02 15:04:05.000>\x1b[39m\t\x1b[32mDEBUG\x1b[39m\t/usr/local/apps/citrineos/router.js:<573|631>\t" +
-		"CitrineOS Logger:MessageRouterImpl\t<Ongoing Call finished, proceeding with call|Process CallResult> <C> <nF>"},
-	"ocpp-go":             {line: `time="<T 2006-01-02T15:04:05Z07:00>" level=debug msg="<received|sent> JSON message <from|to> <C>: <eF>" logger=ocppj`},
+	"CitrineOS's console": {line: "\x1b[37m<U 2006-01-02 15:04:05.000>\x1b[39m\t\x1b[32mDEBUG\x1b[39m\t" +
+		"router.js:<573|631>\tCitrineOS Logger:MessageRouterImpl\t<Ongoing Call finished, proceeding with call|Process CallResult> <C> <nF>"},
+	"ocpp-go": {line: `time="<T 2006-01-02T15:04:05Z07:00>" level=debug ` +
+		`msg="<received|sent> JSON message <from|to> <C>: <eF>" logger=ocppj`},
 	"evcc in the journal": {line: "<T Jan _2 15:04:05> raspberrypi evcc[7585]: [ocpp  ] TRACE <T 2006/01/02 15:04:05> <recv|send> <C>: <F>"},
 	"Python under Docker": {line: `{"log":"INFO:ocpp:<C>: <receive message|send> <eF>\n","stream":"stderr","time":"<U ` + iso + `>"}`},
 	"Python under Compose, over lines": {line: "<T 2006-01-02 15:04:05.000> INFO (MainThread) [ocpp] <C>: <receive message|send> <pF>",
@@ -187,10 +190,10 @@ func TestOneChargerIsNotTakenForSeveral(t *testing.T) {
 }
 
 func TestRatesAreWithheldIfTheChargerCannotBeTold(t *testing.T) {
-	for _, line := range []string{"<U " + iso + "> <in|out> <F>", "<U " + iso + "> INFO: <receive message|send> <F>", "<U " + iso + "> worker-<R> <F>", "<U " + iso + "> [<S>] <F>"} {
+	for _, line := range []string{"<in|out> <F>", "INFO: <receive message|send> <F>", "worker-<R> <F>", "[<S>] <F>"} {
 		for _, n := range []int{2, 3, 40} {
 			all, want := traffic(manyChargers(n)...)
-			l := mustRead(t, shape{line: line}.write(all), oslo)
+			l := mustRead(t, shape{line: "<U " + iso + "> " + line}.write(all), oslo)
 			if wantWarning(t, l, "no rate was measured"); *l.Messages != (Messages{}) || l.HourHistogram() != want.Hours {
 				t.Errorf("%d chargers in %s: %+v, hours %v", n, line, l.Messages, l.HourHistogram())
 			}
@@ -245,7 +248,8 @@ func TestBareTimesThatTheFileShowsToBeUTC(t *testing.T) {
 
 	// London's winter shows nothing, so its summer stays local.
 	const record = `{"start":"2025-%s","readings":[{"at":"2025-%s"}]}` + "\n"
-	text := strings.Repeat(fmt.Sprintf(record, "01-20T18:00:00", "01-20T18:00:00Z"), 20) + fmt.Sprintf(record, "07-20T18:00:00", "07-20T17:00:00Z")
+	text := strings.Repeat(fmt.Sprintf(record, "01-20T18:00:00", "01-20T18:00:00Z"), 20) +
+		fmt.Sprintf(record, "07-20T18:00:00", "07-20T17:00:00Z")
 	if got := mustRead(t, text, Options{Timezone: "Europe/London"}).HourHistogram(); got != [24]int{18: 21} {
 		t.Error(got)
 	}
@@ -256,7 +260,8 @@ func FuzzFrames(f *testing.F) {
 	for _, s := range shapes {
 		f.Add(s.write(all[:16]))
 	}
-	f.Add("2025-06-17 12:00:00 a [\n[\n2,\n\"1\",\"StartTransaction\",{\"a\":[\n2025-06-17 12:00:01 b [3,\"1\",{}] [4,'1','Failed','',{}]\n[2,")
+	f.Add("2025-06-17 12:00:00 a [\n[\n2,\n\"1\",\"StartTransaction\",{\"a\":[\n" +
+		"2025-06-17 12:00:01 b [3,\"1\",{}] [4,'1','Failed','',{}]\n[2,")
 	f.Fuzz(func(t *testing.T, text string) { checkRead(t, text, oslo) })
 }
 

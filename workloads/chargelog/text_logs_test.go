@@ -63,7 +63,8 @@ func resaved(text string) map[string]string {
 	big, _ := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(text)
 	return map[string]string{
 		"CRLF": windows, "CR": strings.ReplaceAll(text, "\n", "\r"), "marked UTF-8": "\ufeff" + text, "UTF-16LE": little, "UTF-16BE": big,
-		"Windows-1252": strings.ReplaceAll(windows, "Example", "Soci\xe9t\xe9"), "no last line end": strings.TrimSpace(text), "gzip": gzipped(text),
+		"Windows-1252":     strings.ReplaceAll(windows, "Example", "Soci\xe9t\xe9"),
+		"no last line end": strings.TrimSpace(text), "gzip": gzipped(text),
 	}
 }
 

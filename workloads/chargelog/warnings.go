@@ -52,7 +52,8 @@ func (b *sessionBuilder) warnOfZones() {
 		b.warn("%s has no offset, but %s gives the same moments and shows it to be in UTC.", quote(b.start.name()), quote(b.start.twin.name()))
 	}
 	if b.start != nil && b.start.showsUTC != nil && b.stampsIn == nil {
-		b.warn("%s has no offset, but the times within %s show it to be in UTC, and it was read so.", quote(b.start.name()), quote(b.start.showsUTC.name))
+		b.warn("%s has no offset, but the times within %s show it to be in UTC, and it was read so.",
+			quote(b.start.name()), quote(b.start.showsUTC.name))
 	}
 	if b.startTakesEndZone && b.stampsIn == nil {
 		b.warn("%s states no zone, and was read in that of %s.", quote(b.start.name()), quote(b.end.name()))
@@ -109,7 +110,8 @@ func (b *sessionBuilder) warnOfLayout() {
 		}
 	}
 	b.warnIf(b.repeatedHeaders, "The header is repeated, and was passed over")
-	b.warnIf(b.shiftedRows, fmt.Sprintf("Rows of %d fields do not line up with the table's %d, and were skipped", b.shiftedFields, b.alignment.width))
+	b.warnIf(b.shiftedRows, fmt.Sprintf("Rows of %d fields do not line up with the table's %d, and were skipped",
+		b.shiftedFields, b.alignment.width))
 	b.warnIf(b.wideRows, "Rows have more fields than the header, so their end, site or vehicle may be wrong")
 	if n, path := b.OtherLists(); n > 0 {
 		b.warn("%d records were read from other lists than %s.", n, quote(path))

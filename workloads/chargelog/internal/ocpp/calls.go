@@ -76,7 +76,8 @@ func (f *Fleet) claim(call *Event, unnamed []Event) {
 const mostInspected = 64
 
 func (e Event) resembles(other Event) bool {
-	return e.Action == other.Action && (e.Cut || other.Cut || e.Content == other.Content && e.Connector == other.Connector && e.Aligned == other.Aligned)
+	alike := e.Content == other.Content && e.Connector == other.Connector && e.Aligned == other.Aligned
+	return e.Action == other.Action && (alike || e.Cut || other.Cut)
 }
 
 // merge keeps the fuller of a call and its copy.

@@ -121,7 +121,8 @@ func (c *charger) connector(number int16) *connector {
 	const mostConnectors = 200
 	i := slices.IndexFunc(c.connectors, func(k *connector) bool { return k.number == number })
 	if i < 0 && len(c.connectors) < mostConnectors {
-		c.connectors = append(c.connectors, &connector{number: number, spans: []span{{to: int32(len(c.calls) - 1)}}, timers: map[timer][]int32{}})
+		idle := span{to: int32(len(c.calls) - 1)}
+		c.connectors = append(c.connectors, &connector{number: number, spans: []span{idle}, timers: map[timer][]int32{}})
 	}
 	if i < 0 {
 		i = len(c.connectors) - 1

@@ -28,7 +28,8 @@ func (n Notation) Find(text []byte) []byte {
 		}
 		for _, end := range ends {
 			for from := colon - len("1 Jan 0"); from >= max(0, colon-longestDate); from-- {
-				if !isWordByte(text[from]) || from > 0 && (isWordByte(text[from-1]) || from > 1 && isDigit(text[from-2]) && joinsDate(text[from-1])) {
+				withinDate := from > 1 && isDigit(text[from-2]) && joinsDate(text[from-1])
+				if !isWordByte(text[from]) || from > 0 && isWordByte(text[from-1]) || withinDate {
 					continue
 				}
 				if s, ok := n.Parse(text[from:end]); ok && s.Is(HasClock) && s.Possible() {
