@@ -157,15 +157,13 @@ func (f *Folder) save(files ...file) error {
 	if err := f.checkVacant(); err != nil {
 		return err
 	}
-	if err := f.clear(); err != nil {
-		return err
-	}
-	for i := len(drafts) - 1; i >= 0; i-- {
-		if err := drafts[i].Commit(); err != nil {
-			return err
+	return atomicfile.Together(func() error {
+		err := f.clear()
+		for i := len(drafts) - 1; i >= 0 && err == nil; i-- {
+			err = drafts[i].Commit()
 		}
-	}
-	return nil
+		return err
+	})
 }
 
 // Save writes the summary, its time series and its report.

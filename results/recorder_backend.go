@@ -8,6 +8,7 @@ import "time"
 // message, and its outages by their Event, Kind, EndS and OutlastsRun.
 func (r *Recorder) Expect(services []Service, messages []string, outages []Recovery) {
 	for _, s := range services {
+		s.Seconds = make([]ServiceSecond, 0, cap(r.seconds))
 		r.services = append(r.services, newServiceRecord(s, len(r.aggregators)))
 	}
 	for _, name := range messages {

@@ -36,7 +36,7 @@ func (r *Recorder) Finish(span time.Duration) Run {
 	}
 	r.seconds = r.seconds[:seconds]
 
-	run := Run{SpanS: span.Seconds(), latency: &r.latency, wait: &r.wait, SLO: []Verdict{}, Percentiles: []Percentile{}}
+	run := Run{SpanS: span.Seconds(), SLO: []Verdict{}, Percentiles: []Percentile{}}
 	cores := 0
 	var saturated []stretch
 	for i := range r.aggregators {
@@ -71,6 +71,7 @@ func (r *Recorder) Finish(span time.Duration) Run {
 	run.Trace, run.TraceCut = r.trace.finish()
 	r.finishBackend(&run, span)
 	r.finishOffline(&run)
+	run.latency, run.wait = new(r.latency), new(r.wait) // a pointer into the recorder would keep all of it
 	return run
 }
 

@@ -9,10 +9,8 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"os/signal"
 	"runtime/debug"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -49,8 +47,7 @@ func (e exitError) Error() string {
 func badInput(cause error) error { return exitError{exitBadInput, cause} }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	ctx := stopOnSignal()
 	if limit := memory.Limit(); os.Getenv("GOMEMLIMIT") == "" && limit < math.MaxInt64 {
 		debug.SetMemoryLimit(limit / 4 * 3) // collect garbage harder before it is too late
 	}

@@ -11,15 +11,41 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync"
 )
 
 // A Draft is a finished file that does not yet have its name.
 type Draft struct{ temporary, path string }
 
+var (
+	changing sync.RWMutex // held for reading by each change, and for good by Abandon
+	drafts   sync.Map     // the hidden files' names
+)
+
+// Together keeps Abandon from coming in the middle of a short change to several files.
+// It must not prepare any.
+func Together(change func() error) error {
+	changing.RLock()
+	defer changing.RUnlock()
+	return change()
+}
+
+// Abandon is for a process that is about to exit. It waits for the changes under way,
+// removes all drafts, and blocks any further ones.
+func Abandon() {
+	changing.Lock()
+	for name := range drafts.Range {
+		_ = os.Remove(name.(string))
+	}
+}
+
 // Prepare writes a hidden file beside path and flushes it to the disk.
 func Prepare(path string, write func(io.Writer) error) (Draft, error) {
 	d := Draft{filepath.Join(filepath.Dir(path), ".unfinished-"+rand.Text()), path}
+	changing.RLock()
+	drafts.Store(d.temporary, true)
 	f, err := os.OpenFile(d.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	changing.RUnlock()
 	if err == nil {
 		buffered := bufio.NewWriterSize(f, 1<<16)
 		if err = write(buffered); err == nil {
@@ -41,7 +67,10 @@ func Prepare(path string, write func(io.Writer) error) (Draft, error) {
 func (d Draft) Commit() error { return os.Rename(d.temporary, d.path) }
 
 // Discard removes a draft that was not committed.
-func (d Draft) Discard() { _ = os.Remove(d.temporary) }
+func (d Draft) Discard() {
+	_ = os.Remove(d.temporary)
+	drafts.Delete(d.temporary)
+}
 
 // Write prepares a file and commits it.
 func Write(path string, write func(io.Writer) error) error {

@@ -128,7 +128,8 @@ var shapes = map[string]shape{
 	"CitrineOS's table": {header: "id,stationId,correlationId,origin,protocol,action,message,timestamp,tenantId\n",
 		line: "<R><R><R>,<C>,<I>,<cs|csms>,ocpp1.6,<A>,<qF>,<U 2006-01-02 15:04:05.000-07>,1"},
 	"CitrineOS's console": {line: "\x1b[37m<U 2006-01-02 15:04:05.000>\x1b[39m\t\x1b[32mDEBUG\x1b[39m\t" +
-		"router.js:<573|631>\tCitrineOS Logger:MessageRouterImpl\t<Ongoing Call finished, proceeding with call|Process CallResult> <C> <nF>"},
+		"router.js:<573|631>\tCitrineOS Logger:MessageRouterImpl\t" +
+		"<Ongoing Call finished, proceeding with call|Process CallResult> <C> <nF>"},
 	"ocpp-go": {line: `time="<T 2006-01-02T15:04:05Z07:00>" level=debug ` +
 		`msg="<received|sent> JSON message <from|to> <C>: <eF>" logger=ocppj`},
 	"evcc in the journal": {line: "<T Jan _2 15:04:05> raspberrypi evcc[7585]: [ocpp  ] TRACE <T 2006/01/02 15:04:05> <recv|send> <C>: <F>"},

@@ -54,15 +54,20 @@ func (f *fleet) unsent() (n int64) {
 	return n
 }
 
-// startRound starts one for all chargers, or only for those of a policy.
+// startRound starts one for all chargers, or only for those of a policy. A charger whose
+// first turn would come after the run's end gets none.
 func (f *fleet) startRound(message uint8, m Message, only *policy) {
-	r := &round{fleet: f, message: message, every: m.Every, turns: make([]turn, 0, len(f.mine))}
+	end, room := f.evs.Held.End, len(f.mine)
+	if !m.Aligned {
+		room = int(float64(room) * min(1, 1.05*float64(end)/float64(m.Every)))
+	}
+	r := &round{fleet: f, message: message, every: m.Every, turns: make([]turn, 0, room)}
 	for i := range f.mine {
 		c, phase := &f.mine[i], m.First
 		if !m.Aligned {
 			phase = f.share(m.Every, phaseDraw, int(message), c)
 		}
-		if only == nil || c.policy == only {
+		if phase < end && (only == nil || c.policy == only) {
 			r.turns = append(r.turns, turn{phase, i})
 		}
 	}
