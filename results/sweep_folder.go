@@ -48,7 +48,7 @@ func ClaimSweep(path string, d Design, overwrite bool) (*SweepFolder, error) {
 	}
 	plain, err := Claim(path, overwrite)
 	if err == nil && overwrite {
-		err = plain.clear()
+		err = atomicfile.Together(plain.clear)
 	}
 	if err == nil {
 		err = atomicfile.WriteNew(plain.file(designFile), func(w io.Writer) error { return writeJSON(w, &d) })

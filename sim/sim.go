@@ -96,8 +96,7 @@ func Run(ctx context.Context, w *workloads.Workload, o Options) (*results.Summar
 	case Live:
 		atOnce = 1
 	}
-	atOnce = engine.AtOnce(s, min(len(s.Costs), atOnce))
-	coresEach := (cores-1)/atOnce + 1
+	atOnce, coresEach := engine.AtOnce(s, min(len(s.Costs), atOnce), cores, len(s.Costs))
 	announce(efforts, o.Notice, min(cores, atOnce*len(s.Parts(coresEach))))
 	started := time.Now()
 	var done atomic.Int64

@@ -153,7 +153,7 @@ func (s *Sweep) prepare(ctx context.Context, point int) (*scenario.Scenario, err
 	if err != nil {
 		return nil, err
 	}
-	return engine.Prepare(ctx, w, s.Design.Engine, s.extra)
+	return engine.PrepareCells(ctx, w, s.Design.Engine, s.extra)
 }
 
 // survey checks each point, and takes the fingerprint of all that decides the

@@ -58,7 +58,9 @@ func (f *fleet) unsent() (n int64) {
 // first turn would come after the run's end gets none.
 func (f *fleet) startRound(message uint8, m Message, only *policy) {
 	end, room := f.evs.Held.End, len(f.mine)
-	if !m.Aligned {
+	if only != nil {
+		room = 0 // there may be a hundred policies
+	} else if !m.Aligned {
 		room = int(float64(room) * min(1, 1.05*float64(end)/float64(m.Every)))
 	}
 	r := &round{fleet: f, message: message, every: m.Every, turns: make([]turn, 0, room)}

@@ -3,6 +3,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/peaksim/peaksim/internal/memory"
 	"github.com/peaksim/peaksim/internal/yamlfile"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/scheme"
@@ -48,11 +50,23 @@ func CheckName(name string) error {
 }
 
 // Prepare resolves a workload as its fields now stand, and checks that the engine
-// can play it. The workload may name the extra schemes.
+// can play it, with the records of all its schemes kept. The workload may name the extra schemes.
 func Prepare(ctx context.Context, w *workloads.Workload, name string, extra []scheme.Scheme) (*scenario.Scenario, error) {
+	return prepare(ctx, w, name, extra, true)
+}
+
+// PrepareCells is Prepare for a sweep, which keeps no record in memory.
+func PrepareCells(ctx context.Context, w *workloads.Workload, name string, extra []scheme.Scheme) (*scenario.Scenario, error) {
+	return prepare(ctx, w, name, extra, false)
+}
+
+func prepare(ctx context.Context, w *workloads.Workload, name string, extra []scheme.Scheme, kept bool) (*scenario.Scenario, error) {
 	e, err := find(name)
 	if err == nil {
 		w, err = w.With()
+	}
+	if err == nil {
+		err = checkOutages(w)
 	}
 	if err == nil {
 		err = calibrateHost(ctx, w)
@@ -66,6 +80,10 @@ func Prepare(ctx context.Context, w *workloads.Workload, name string, extra []sc
 	}
 	if name == scenario.Live {
 		s.Slice = s.LiveSlice()
+	} else if kept {
+		if err := cmp.Or(checkModel(ctx, s), checkMemory(s, len(s.Costs)-1, memory.Limit())); err != nil {
+			return s, err
+		}
 	}
 	return s, e.check(ctx, s)
 }

@@ -41,7 +41,8 @@ func Seed(s *scenario.Scenario, replication int) uint64 {
 // record.
 func (p *Pool) Replicate(ctx context.Context, s *scenario.Scenario, scheme, replication int, stopIfMissed bool) (*results.Run, error) {
 	cores := runtime.GOMAXPROCS(0)
-	slots := int64((cores-1)/AtOnce(s, cores) + 1) // more than one, where memory is short
+	atOnce, _ := AtOnce(s, cores, cores, 0)
+	slots := int64((cores-1)/atOnce + 1) // more than one, where memory is short
 	if err := p.slots.Acquire(ctx, slots); err != nil {
 		return nil, context.Cause(ctx)
 	}

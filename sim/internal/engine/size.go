@@ -16,6 +16,7 @@ import (
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/scheme/costmodel"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
+	"github.com/peaksim/peaksim/workloads"
 )
 
 // This file refuses, before it starts, a run that is too large for its engine. The
@@ -31,14 +32,11 @@ const (
 	mostHostPairs       = 5_000
 )
 
-// About what each takes, with room for garbage.
-const (
-	requestBytes, chargerBytes = 480, 700
-	hostBytes                  = 115_000
+// mostOutages bounds the work of merging them, which grows with their square.
+const mostOutages = 12_000
 
-	// A connection's CPU time on the profile server, besides the scheme's.
-	plainTime, noiseTime = 250 * time.Microsecond, 600 * time.Microsecond
-)
+// A connection's CPU time on the profile server, besides the scheme's.
+const plainTime, noiseTime = 250 * time.Microsecond, 600 * time.Microsecond
 
 // MessagesAsConnection is how many messages on held connections cost real hosts as much
 // as one plain connection.
@@ -49,27 +47,10 @@ var ErrNoVirtualTime = errors.New("the libp2p engine borrows its virtual time fr
 
 var errTooLarge = errors.New("too large for the libp2p engine")
 
-// Memory returns about how much one scheme's run will need at the least.
-func Memory(s *scenario.Scenario) int64 {
-	size := s.Size()
-	need := size.InSecond * requestBytes
-	if s.Client.Holds() {
-		need = size.EVs * chargerBytes
-	}
-	for _, f := range s.Forecasts {
-		need = max(need, int64(f.MostOpen)*hostBytes)
-	}
-	return need
-}
-
-// AtOnce returns how many runs of the scenario fit in memory together, from 1 to most.
-func AtOnce(s *scenario.Scenario, most int) int {
-	return int(max(1, min(int64(most), memory.Limit()/10*7/max(1, Memory(s)))))
-}
-
-func checkMemory(s *scenario.Scenario, advice string) error {
-	if need := Memory(s); need > memory.Limit() {
-		return s.Reject("arrivals", fmt.Errorf("the run needs about %.1f GB of memory, and this process may have %.1f; %s", float64(need)/1e9, float64(memory.Limit())/1e9, advice))
+func checkOutages(w *workloads.Workload) error {
+	if _, steps := outageCounts(w); steps > mostOutages {
+		return w.Reject("events", fmt.Errorf("%.0f outages are too many, with each step of a rollout as one; the limit is %d, so raise at_once",
+			steps, mostOutages))
 	}
 	return nil
 }
@@ -82,7 +63,7 @@ func checkModel(_ context.Context, s *scenario.Scenario) error {
 	case size.InSecond > mostInSecond:
 		return s.Reject("arrivals", fmt.Errorf("%d requests in one second are too many; the limit is %d, so spread them, or %s", size.InSecond, mostInSecond, advice))
 	}
-	return checkMemory(s, advice)
+	return checkMemory(s, 0, memory.Limit())
 }
 
 // checkLibp2p plays each scheme on the model first, since the cost of real hosts
@@ -108,7 +89,8 @@ func checkLibp2p(ctx context.Context, s *scenario.Scenario) error {
 	}
 	forecasts := make([]scenario.Forecast, len(s.Costs))
 	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
+	atOnce, _ := AtOnce(s, runtime.GOMAXPROCS(0), 1, 0)
+	group.SetLimit(atOnce)
 	for i, cost := range s.Costs {
 		group.Go(func() error {
 			t := newTrial(s, cost, s.NodeConfig(cost, s.Seed), Options{Seed: s.Seed, forecast: true})
@@ -130,7 +112,7 @@ func checkLibp2p(ctx context.Context, s *scenario.Scenario) error {
 		return err
 	}
 	s.Forecasts = forecasts
-	return checkMemory(s, advice)
+	return checkMemory(s, 0, memory.Limit())
 }
 
 // Total returns about what a run of all schemes adds to its Progress: connections
