@@ -1,0 +1,89 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+func contents(t *testing.T, dir string) map[string]string {
+	t.Helper()
+	files, err := os.ReadDir(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	all := map[string]string{}
+	for _, f := range files {
+		data, _ := os.ReadFile(filepath.Join(dir, f.Name()))
+		all[f.Name()] = string(data)
+	}
+	return all
+}
+
+func wantInterrupted(t *testing.T, cmd *exec.Cmd, signals ...syscall.Signal) {
+	t.Helper()
+	for _, s := range signals {
+		_ = cmd.Process.Signal(s)
+	}
+	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 130 {
+		t.Errorf("%v: %v", cmd.Args, cmd.ProcessState)
+	}
+}
+
+// A command that waits for a pipe would never end by itself.
+func TestASignalEndsACommandThatIsStuck(t *testing.T) {
+	t.Parallel()
+	for _, args := range [][]string{{"fit", "summary.json"}, {"run", "summary.json"}, {"report", "."}} {
+		t.Run(args[0], func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			path := filepath.Join(dir, "summary.json")
+			if err := syscall.Mkfifo(path, 0o600); err != nil {
+				t.Fatal(err)
+			}
+			cmd := command(t, dir, args...)
+			if err := cmd.Start(); err != nil {
+				t.Fatal(err)
+			}
+			for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
+				if pipe, err := os.OpenFile(path, os.O_WRONLY|syscall.O_NONBLOCK, 0); err == nil { // the command has opened it
+					defer pipe.Close() //nolint:errcheck // nothing was written
+					break
+				}
+			}
+			wantInterrupted(t, cmd, syscall.SIGTERM)
+		})
+	}
+}
+
+func TestSignalsWhileSavingLeaveEarlierResultsWhole(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	mustSucceed(t, command(t, dir, "run", "smoke", "--engine", "model", "--out", "kept"))
+	before := contents(t, filepath.Join(dir, "kept"))
+
+	// Saving a row for each second of two weeks takes far longer than playing them.
+	cmd := command(t, dir, "run", "smoke", "--engine", "model", "--set", "duration=14d", "--scheme", "zhang,tls13", "--out", "kept", "--force")
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	for drafts := 0; drafts < 2; time.Sleep(2 * time.Millisecond) {
+		await(t, time.Minute, dir, "kept/.unfinished-*")
+		found, _ := filepath.Glob(filepath.Join(dir, "kept/.unfinished-*"))
+		drafts = len(found)
+	}
+	wantInterrupted(t, cmd, syscall.SIGINT, syscall.SIGTERM)
+	if after := contents(t, filepath.Join(dir, "kept")); !maps.Equal(before, after) || !strings.Contains(stderr.String(), "not yet saved") {
+		t.Errorf("%d files, and %d before; %s", len(after), len(before), &stderr)
+	}
+}
