@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -26,7 +27,7 @@ const headroom = 1.5
 
 // About what each takes, in bytes.
 const (
-	requestBytes, chargerBytes, hostBytes = 320, 467, 77_000
+	requestBytes, chargerBytes, hostBytes = 510, 570, 77_000
 	histogramBytes                        = 250_000
 )
 
@@ -63,7 +64,7 @@ func needs(s *scenario.Scenario) []need {
 	}
 	return append(all,
 		need{key: "fleet.evs", lower: "fleet.evs", run: evs * chargerBytes, part: 8 * evs},
-		need{key: "events", lower: "fleet.evs or the number of events", part: 2 * evs * events},
+		need{key: "events", lower: "fleet.evs or the number of events", run: evs * outageBytes(s.Workload), part: 2 * evs * events},
 		need{key: "messages", lower: "fleet.evs or the number of messages", run: evs * messageBytes(s, length),
 			part: float64(len(s.Messages)) * histogramBytes},
 	)
@@ -86,24 +87,59 @@ func struck(w *workloads.Workload, e workloads.Event) int {
 	return outage.Scope{Aggregator: e.Aggregator, Region: e.Region}.Size(w.Topology.Aggregators, w.Topology.Regions)
 }
 
+// share returns the part of the chargers that an outage strikes at once.
+func share(w *workloads.Workload, e workloads.Event) float64 {
+	return float64(min(struck(w, e), cmp.Or(e.AtOnce, math.MaxInt))) / float64(w.Topology.Aggregators) * cmp.Or(float64(e.Share), 1)
+}
+
+// A stretch is a time in which something holds memory for a share of the EVs.
+type stretch struct {
+	at     workloads.TimeOfDay
+	length workloads.Duration
+	share  float64
+}
+
+// mostAtOnce returns the largest sum of the shares of stretches that overlap, if each comes daily.
+func mostAtOnce(all []stretch) (most float64) {
+	const day = 24 * time.Hour
+	for _, a := range all {
+		sum := 0.0
+		for _, b := range all {
+			if left := time.Duration(b.length) - (time.Duration(a.at-b.at)+day)%day; left >= 0 {
+				sum += b.share * float64(1+left/day)
+			}
+		}
+		most = max(most, sum)
+	}
+	return most
+}
+
 // bytesPerEV is what the arrivals keep of each EV, if any may authenticate again.
 func bytesPerEV(w *workloads.Workload) float64 {
-	const day = 24 * time.Hour
-	cycles, waves := 0, min(1, len(w.Events))
+	var cycles float64
+	var timers []stretch
 	for _, a := range w.Arrivals {
-		if a.Kind == "periodic" {
+		switch a.Kind {
+		case "periodic":
 			cycles++
-		} else if a.Kind == "timer" {
-			underWay := 0
-			for _, b := range w.Arrivals {
-				if since := (time.Duration(a.At-b.At) + day) % day; b.Kind == "timer" && since <= time.Duration(b.Spread) {
-					underWay += 1 + int((time.Duration(b.Spread)-since)/day)
-				}
-			}
-			waves = max(waves, underWay)
+		case "timer":
+			timers = append(timers, stretch{a.At, a.Spread, 1})
 		}
 	}
-	return float64(6*min(1, cycles+waves) + 12*cycles + 4*waves)
+	waves := mostAtOnce(timers) + min(1, float64(len(w.Events)))
+	return 6*min(1, cycles+waves) + 12*cycles + 4*waves
+}
+
+// outageBytes is what a charger needs to dial again, and to find out about each outage under way.
+func outageBytes(w *workloads.Workload) float64 {
+	const returnBytes, discoveryBytes = 50, 60
+	var outages []stretch
+	for _, e := range w.Events {
+		if outage.Is(e.Kind) {
+			outages = append(outages, stretch{e.At, min(e.Duration, workloads.Duration(time.Hour)), share(w, e)})
+		}
+	}
+	return returnBytes*min(1, float64(len(outages))) + discoveryBytes*mostAtOnce(outages)
 }
 
 // messageBytes is what a charger needs for its turns in each periodic message, and for
@@ -113,8 +149,7 @@ func messageBytes(s *scenario.Scenario, length time.Duration) (n float64) {
 	offline := 0.0 // the longest time, weighted by the share that is struck
 	for _, e := range s.Events {
 		if e.Kind == "crash" && !s.Client.Failover && s.Topology.Balancer == nil || e.Kind == "disconnect" {
-			share := float64(struck(s.Workload, e)) / float64(s.Topology.Aggregators) * cmp.Or(float64(e.Share), 1)
-			offline = max(offline, share*float64(min(length, time.Duration(e.Duration))))
+			offline = max(offline, share(s.Workload, e)*float64(min(length, time.Duration(e.Duration))))
 		}
 	}
 	for _, m := range s.Messages {
