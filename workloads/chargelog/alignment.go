@@ -16,26 +16,26 @@ type alignment struct {
 
 func (l *layout) findAlignment() alignment {
 	a := alignment{width: l.UsualWidth()}
-	var lengths []int
+	var filled []int
 	for _, r := range l.Sample {
 		if r.Length() <= a.width {
-			lengths = append(lengths, r.Length())
+			filled = append(filled, r.Filled())
 		}
 	}
-	if len(lengths) == 0 {
+	if len(filled) == 0 {
 		return a
 	}
 	const fewestRows = 3
-	slices.Sort(lengths)
-	a.full = lengths[max(len(lengths)-fewestRows, len(lengths)/2)]
+	slices.Sort(filled)
+	a.full = filled[max(len(filled)-fewestRows, len(filled)/2)]
 	for _, c := range l.columns {
 		if l.start.uses(c) || l.end.uses(c) {
 			a.times, a.others = make([]int, c.index+1), make([]int, c.index+1)
 		}
 	}
 	for _, r := range l.Sample {
-		for i := 0; i < len(a.times) && a.full <= r.Length() && r.Length() <= a.width; i++ {
-			if isWrittenTime(r.Cell(i)) {
+		for i := 0; i < len(a.times) && a.full <= r.Filled() && r.Length() <= a.width; i++ {
+			if isTime(r.Cell(i)) {
 				a.times[i]++
 			} else if !rows.IsMissing(r.Cell(i)) {
 				a.others[i]++
@@ -45,21 +45,29 @@ func (l *layout) findAlignment() alignment {
 	return a
 }
 
-func isWrittenTime(cell []byte) bool {
-	_, isNumber := stamp.ParseNumber(cell)
-	_, isTime := stamp.Notation{}.Parse(cell)
-	return isTime && !isNumber
+func isTime(cell []byte) bool {
+	_, ok := stamp.Notation{}.Parse(cell)
+	return ok
 }
 
-// shifted reports whether a short or long row has a time where the fullest rows
-// have none, or a number or an id where they have times.
+// isWrittenTime is false of epochs and serials, which may as well be ids.
+func isWrittenTime(cell []byte) bool {
+	_, isNumber := stamp.ParseNumber(cell)
+	return !isNumber && isTime(cell)
+}
+
+// shifted reports whether a row that is not full has a time where the fullest rows
+// have none, or a short or long one has a number or an id where they have times.
 func (a alignment) shifted(r rows.Row) bool {
-	if n := r.Length(); a.full <= n && n <= a.width {
+	if a.full <= r.Filled() && r.Length() <= a.width {
 		return false
 	}
+	odd := r.Length() < a.full || r.Length() > a.width
 	for i, times := range a.times {
-		isTime := isWrittenTime(r.Cell(i))
-		if isTime && times == 0 && a.others[i] > 0 || !isTime && times > 0 && a.others[i] == 0 && bytes.ContainsAny(r.Cell(i), "123456789") {
+		switch cell := r.Cell(i); {
+		case times == 0 && a.others[i] > 0 && isWrittenTime(cell):
+			return true
+		case odd && times > 0 && a.others[i] == 0 && !isTime(cell) && bytes.ContainsAny(cell, "123456789"):
 			return true
 		}
 	}

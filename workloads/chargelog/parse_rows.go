@@ -122,9 +122,9 @@ func (p *rowParser) add(r rows.Row) error {
 	if (why == timeOK || slices.ContainsFunc(r.Cells, isWrittenTime)) && (pushed || p.alignment.shifted(r)) {
 		p.log.Rows++
 		p.shiftedRows.add(r.Line)
-		p.shiftedFields = cmp.Or(p.shiftedFields, r.Length())
+		p.shiftedFields = cmp.Or(p.shiftedFields, r.Filled())
 		p.skip(r.Line, func() string {
-			return fmt.Sprintf("its %d fields do not line up with the table's %d", r.Length(), width)
+			return fmt.Sprintf("its %d fields do not line up with the table's %d", r.Filled(), width)
 		})
 		return nil
 	}

@@ -23,6 +23,9 @@ type frameReader struct {
 	cells  [2][]byte
 }
 
+// mostAbove bounds the bytes of earlier text that a frame takes along.
+const mostAbove = 1 << 10
+
 func (f *frameReader) format() string { return "frames in text, " + f.encoding() }
 
 func (f *frameReader) header() [][]byte { return [][]byte{[]byte("time"), []byte("message")} }
@@ -63,7 +66,6 @@ func frameStart(line []byte) int {
 }
 
 func (f *frameReader) next() (Row, error) {
-	const mostAbove = 1 << 10
 	for {
 		line, sameLine := f.rest, len(f.rest) > 0
 		if f.rest = nil; !sameLine {
@@ -91,7 +93,7 @@ func (f *frameReader) next() (Row, error) {
 // time is the first before the frame, or after it, or else on the nearest line above.
 func (f *frameReader) readFrame(line []byte, at int, sameLine bool) (Row, error) {
 	r := Row{Line: f.line}
-	if !sameLine || findTime(line[:at]) != nil {
+	if !sameLine || len(f.before) > mostAbove || findTime(line[:at]) != nil {
 		f.before = append(f.before[:0], line[:at]...)
 	}
 	length, open := ocpp.Close(line[at:], 0)
