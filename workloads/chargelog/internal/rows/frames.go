@@ -99,11 +99,12 @@ func (f *frameReader) readFrame(line []byte, at int, sameLine bool) (Row, error)
 	length, open := ocpp.Close(line[at:], 0)
 	f.frame = append(f.frame[:0], line[at:at+length]...)
 	after := line[at+length:]
+	var err error
 	if open > 0 {
-		var err error
-		if after, err = f.join(open); err != nil || !ocpp.HoldsFrame(f.frame) {
-			return r, err
-		}
+		after, err = f.join(open)
+	}
+	if err != nil || !ocpp.HoldsFrame(f.frame) {
+		return r, err
 	}
 	if next := frameStart(after); next >= 0 {
 		f.rest, after = after, nil
