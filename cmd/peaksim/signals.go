@@ -12,7 +12,7 @@ import (
 )
 
 // grace is how long a command has to stop and save what it has.
-const grace = 4 * time.Second
+const grace = 3500 * time.Millisecond
 
 // stopOnSignal returns a context that ends at SIGINT or SIGTERM. If the command is still
 // running after the grace, or at a second signal, the process exits with its files as they were.
