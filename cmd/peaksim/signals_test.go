@@ -71,7 +71,8 @@ func TestSignalsWhileSavingLeaveEarlierResultsWhole(t *testing.T) {
 	before := contents(t, filepath.Join(dir, "kept"))
 
 	// Saving a row for each second of two weeks takes far longer than playing them.
-	cmd := command(t, dir, "run", "smoke", "--engine", "model", "--set", "duration=14d", "--scheme", "zhang,tls13", "--out", "kept", "--force")
+	cmd := command(t, dir, "run", "smoke", "--engine", "model", "--set", "duration=14d", "--scheme", "zhang,tls13",
+		"--out", "kept", "--force")
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
 	if err := cmd.Start(); err != nil {

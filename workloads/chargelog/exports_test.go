@@ -188,7 +188,8 @@ func TestRowsOfAnotherLayoutAreSkipped(t *testing.T) {
 		}
 		wantWarning(t, l, "5 fields do not line up with the table's 8, and were skipped (8 rows, from line 22)")
 	}
-	if l := mustRead(t, "id,kwh,start,end,card\n"+strings.Repeat("1,7.5,45376.75,45377.25,A1\n", 3)+"2,45376.75,45377.25,A1", oslo); l.Skipped != 1 {
+	serials := "id,kwh,start,end,card\n" + strings.Repeat("1,7.5,45376.75,45377.25,A1\n", 3) + "2,45376.75,45377.25,A1"
+	if l := mustRead(t, serials, oslo); l.Skipped != 1 {
 		t.Errorf("serial dates: %s", stays(l))
 	}
 	const full = "1,2024-03-01 09:00,2024-03-25 18:05,2024-03-25 21:00,A1,note\n"

@@ -46,9 +46,11 @@ func needs(s *scenario.Scenario) []need {
 	delayed := min(requests, float64(size.InSecond)*time.Duration(s.Client.StartDelay).Seconds())
 	all := []need{
 		{key: "duration", lower: "duration", part: 100 * seconds, run: 90 * seconds, kept: 90 * seconds},
-		{key: "services", lower: "duration or the number of services", run: services * (16*seconds + histogramBytes), kept: services * 16 * seconds},
+		{key: "services", lower: "duration or the number of services",
+			run: services * (16*seconds + histogramBytes), kept: services * 16 * seconds},
 		{key: "services", lower: "topology.aggregators or the services that are per_aggregator", run: 500 * pools},
-		{key: "topology.aggregators", lower: "topology.aggregators", run: 60_000 * aggregators, part: 2000 * aggregators, kept: 8000 * aggregators},
+		{key: "topology.aggregators", lower: "topology.aggregators",
+			run: 60_000 * aggregators, part: 2000 * aggregators, kept: 8000 * aggregators},
 		{key: "topology.regions", lower: "the aggregators that gossip in each of topology.regions", run: 200 * float64(s.NeighbourPairs())},
 		{key: "events", lower: "the number of events", part: events * (2*histogramBytes + 24*steps)},
 		{key: "arrivals", lower: "fleet.evs or the number of arrivals", run: 4 * requests, part: evs * bytesPerEV(s.Workload)},

@@ -49,8 +49,8 @@ var errTooLarge = errors.New("too large for the libp2p engine")
 
 func checkOutages(w *workloads.Workload) error {
 	if _, steps := outageCounts(w); steps > mostOutages {
-		return w.Reject("events", fmt.Errorf("%.0f outages are too many, with each step of a rollout as one; the limit is %d, so raise at_once",
-			steps, mostOutages))
+		return w.Reject("events", fmt.Errorf(
+			"%.0f outages are too many, with each step of a rollout as one; the limit is %d, so raise at_once", steps, mostOutages))
 	}
 	return nil
 }

@@ -12,8 +12,10 @@ import (
 // Whatever comes before it, a frame on a line of its own is found, with its time.
 func FuzzFrameReader(f *testing.F) {
 	for _, text := range []string{
-		"", "2025-06-17 12:00:00,120 a: [2,\"1\",\"Heartbeat\",{}] b: [3,'1',{}] c", "Tue Jun 17 12:00:00 2025\n[\n 2,\n \"1\",\n \"Authorize\",\n {}\n]",
-		"app | 1750161600 [2,\\\"1\\\",\\\"MeterValues\\\",{\napp | a: [\napp | ]}]", `[2,"1","MeterValues",{"a":[{"b...`, "\x1b[32m[\n[\n[4,", "[2,",
+		"", "2025-06-17 12:00:00,120 a: [2,\"1\",\"Heartbeat\",{}] b: [3,'1',{}] c",
+		"Tue Jun 17 12:00:00 2025\n[\n 2,\n \"1\",\n \"Authorize\",\n {}\n]",
+		"app | 1750161600 [2,\\\"1\\\",\\\"MeterValues\\\",{\napp | a: [\napp | ]}]",
+		`[2,"1","MeterValues",{"a":[{"b...`, "\x1b[32m[\n[\n[4,", "[2,",
 	} {
 		f.Add(text)
 	}
