@@ -12,4 +12,4 @@ events:
   - {kind: power-cut, at: "18:55", duration: 5m, spread: 1s}   # chargers of one make boot alike
 topology: {aggregators: 1, link: lte, channel: plain}
 aggregator: {hardware: cortex-a7, cores: 1}           # one long first-come queue
-client: {like: everest-2}                             # waits 10 s for a dial, and never gives up
+client: {like: everest-2}                             # waits 15 s for a dial, and never gives up
