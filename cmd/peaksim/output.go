@@ -119,4 +119,4 @@ func arguments() []string {
 }
 
 // commandLine returns the command that repeats this one, into a new folder.
-func commandLine() string { return "peaksim " + shell.Join(arguments()) }
+func commandLine() string { return "peaksim " + shell.Join(redactTarget(arguments())) }

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -66,9 +65,6 @@ WORKLOAD is a preset's name, or a YAML or JSON file. The exit status is 3 if an 
 			return err
 		}
 		summary.Host.Command = commandLine()
-		if _, query, found := strings.Cut(url, "?"); found { // it may hold a token
-			summary.Host.Command = strings.ReplaceAll(summary.Host.Command, "?"+query, "?...")
-		}
 		warn(cmd, summary.Setting.Warnings[len(w.Warnings()):]...)
 		if err := output.deliver(cmd, shown{summary, verbose}, folder); err != nil {
 			return err

@@ -30,7 +30,7 @@ func (f *targetFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.passwordFile, "password-file", "", "a `file` with the chargers' password (default: $"+passwordVariable+")")
 	flags.StringVar(&o.Version, "ocpp", "", "the OCPP `version`, 1.6 or 2.0.1 (default: the server chooses)")
 	flags.StringVar(&o.IDPattern, "id-pattern", "", "the `pattern` of chargers' ids, from 1 (default: "+target.DefaultIDPattern+")")
-	flags.StringVar(&o.IDTag, "id-tag", "", "a `tag` that the server accepts (default: "+target.DefaultIDTag+")")
+	flags.StringVar(&o.IDTag, "id-tag", "", "the `pattern` of their tags, or one tag for all (default: "+target.DefaultTagPattern+")")
 	flags.BoolVar(&o.AllowRemote, "allow-remote", false, "allow an address other than loopback: a test system of your own")
 }
 
@@ -61,6 +61,24 @@ func (f *targetFlags) target(cmd *cobra.Command, url string, engine sim.Engine) 
 	o, err := f.options(cmd)
 	o.URL = url
 	return (*sim.Target)(&o), err
+}
+
+// redactTarget takes the secrets out of the URL that follows --target.
+func redactTarget(args []string) []string {
+	redact := func(url string) string {
+		if strings.Contains(url, "?") {
+			return target.Redact(url) + "?..."
+		}
+		return target.Redact(url)
+	}
+	for i, arg := range args {
+		if url, joined := strings.CutPrefix(arg, "--target="); joined {
+			args[i] = "--target=" + redact(url)
+		} else if i > 0 && args[i-1] == "--target" {
+			args[i] = redact(arg)
+		}
+	}
+	return args
 }
 
 // readPassword drops what an editor adds: a byte order mark, and the line's end.

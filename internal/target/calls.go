@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"time"
 )
 
@@ -28,30 +29,30 @@ type Reply struct {
 	Interval time.Duration // of a boot: the heartbeat's period if accepted, or else the wait before another
 }
 
-// A session is what a charger remembers between calls.
-type session struct {
-	transaction string // its id as JSON, or "" if there is none
-	events      int    // sent in this transaction, for 2.0.1's seqNo
-	wattHours   int
-}
-
-// request returns the call's name and JSON payload, or "" for an unknown action.
+// request returns the call's name and JSON payload, or "" for an unknown action. It needs the charger's lock.
 func (c *Conn) request(a Action, now time.Time) (name, payload string) {
 	if a == Heartbeat {
 		return "Heartbeat", "{}"
 	}
+	s := &c.charger.session
 	if a == Meter || a == Stop {
-		c.session.wattHours += 100
+		s.wattHours += 100
 	}
-	stamp := now.UTC().Format("2006-01-02T15:04:05.000Z")
+	build, start := c.request201, "TransactionEvent"
 	if c.subprotocol == ocpp16 {
-		return c.request16(a, stamp)
+		build, start = c.request16, "StartTransaction"
 	}
-	return c.request201(a, stamp)
+	if a == Start && s.start != "" { // a server knows a repeated start by its equal fields
+		return start, s.start
+	}
+	if name, payload = build(a, now.UTC().Format("2006-01-02T15:04:05.000Z")); a == Start {
+		s.start = payload
+	}
+	return name, payload
 }
 
 func (c *Conn) request16(a Action, stamp string) (name, payload string) {
-	s, tag := &c.session, quote(c.server.idTag)
+	s, tag := &c.charger.session, quote(c.charger.tag)
 	switch a {
 	case Boot:
 		return "BootNotification", `{"chargePointVendor":"peaksim","chargePointModel":"peaksim"}`
@@ -70,20 +71,27 @@ func (c *Conn) request16(a Action, stamp string) (name, payload string) {
 		if s.transaction != "" {
 			transaction = `"transactionId":` + s.transaction + ","
 		}
-		return "MeterValues", fmt.Sprintf(`{"connectorId":1,%s"meterValue":[{"timestamp":"%s","sampledValue":[{"value":"%d"}]}]}`, transaction, stamp, s.wattHours)
+		return "MeterValues", fmt.Sprintf(`{"connectorId":1,%s"meterValue":[{"timestamp":"%s","sampledValue":[{"value":"%d"}]}]}`,
+			transaction, stamp, s.wattHours)
 	case Stop:
-		// If this connection started none, -1 names no other charger's transaction.
+		// If this charger started none, -1 names no other charger's transaction.
 		id := cmp.Or(s.transaction, "-1")
-		s.transaction = ""
 		return "StopTransaction", fmt.Sprintf(`{"transactionId":%s,"idTag":%s,"meterStop":%d,"timestamp":"%s"}`, id, tag, s.wattHours, stamp)
 	}
 	return "", ""
 }
 
+// cardUID is the form that OCPP 2.0.1 gives a tag of type ISO14443.
+var cardUID = regexp.MustCompile(`^([[:xdigit:]]{8}|[[:xdigit:]]{14})$`)
+
 func (c *Conn) request201(a Action, stamp string) (name, payload string) {
-	s := &c.session
+	s := &c.charger.session
 	token := func() string {
-		return fmt.Sprintf(`"idToken":{"idToken":%s,"type":"ISO14443"}`, quote(c.server.idTag))
+		kind := "Central"
+		if cardUID.MatchString(c.charger.tag) {
+			kind = "ISO14443"
+		}
+		return fmt.Sprintf(`"idToken":{"idToken":%s,"type":"%s"}`, quote(c.charger.tag), kind)
 	}
 	reading := func() string {
 		return fmt.Sprintf(`"meterValue":[{"timestamp":"%s","sampledValue":[{"value":%d}]}]`, stamp, s.wattHours)
@@ -93,7 +101,8 @@ func (c *Conn) request201(a Action, stamp string) (name, payload string) {
 			s.transaction, s.events = `"`+c.server.uniqueID()+`"`, 0
 		}
 		s.events++
-		return fmt.Sprintf(`{"eventType":"%s","timestamp":"%s","triggerReason":"%s","seqNo":%d,"transactionInfo":{"transactionId":%s},"evse":{"id":1,"connectorId":1},%s}`,
+		return fmt.Sprintf(`{"eventType":"%s","timestamp":"%s","triggerReason":"%s","seqNo":%d,`+
+			`"transactionInfo":{"transactionId":%s},"evse":{"id":1,"connectorId":1},%s}`,
 			kind, stamp, trigger, s.events-1, s.transaction, more)
 	}
 	switch a {
@@ -115,9 +124,10 @@ func (c *Conn) request201(a Action, stamp string) (name, payload string) {
 		}
 		return "TransactionEvent", event("Updated", "MeterValuePeriodic", reading())
 	case Stop:
-		payload = event("Ended", "EVDeparted", reading())
-		s.transaction = ""
-		return "TransactionEvent", payload
+		if s.transaction == "" { // the server never heard of it, so none is left open
+			defer func() { s.transaction = "" }()
+		}
+		return "TransactionEvent", event("Ended", "EVDeparted", reading())
 	}
 	return "", ""
 }
@@ -135,24 +145,29 @@ type tagInfo struct {
 	Status string `json:"status"`
 }
 
-func (c *Conn) reply(a Action, payload []byte) (Reply, error) {
+// parseReply also returns the transaction's id, if the answer gives one.
+func (c *Conn) parseReply(a Action, payload []byte) (reply Reply, transaction string, err error) {
 	var r result
-	err := json.Unmarshal(payload, &r)
+	err = json.Unmarshal(payload, &r)
 	status := cmp.Or(r.IDTagInfo.Status, r.IDTokenInfo.Status)
 	if a == Boot {
 		status = r.Status
 	}
 	start16 := a == Start && c.subprotocol == ocpp16
 	if err != nil || (status == "" && (a == Boot || a == Authorize)) || (start16 && r.TransactionID == "") {
-		return Reply{}, malformed(fmt.Sprintf("the %s call was answered with %s", a, payload))
+		return Reply{}, "", malformed(fmt.Sprintf("the %s call was answered with %s", a, payload))
 	}
 	if start16 {
-		c.session.transaction = r.TransactionID.String()
+		transaction = r.TransactionID.String()
 	}
 	const longestInterval = 1 << 31 // seconds
-	return Reply{
+	reply = Reply{
 		Accepted: status == "" || status == "Accepted",
 		Status:   printable(status),
 		Interval: time.Duration(min(max(r.Interval, 0), longestInterval) * float64(time.Second)),
-	}, nil
+	}
+	if a == Boot && !reply.Accepted && reply.Interval == 0 {
+		reply.Interval = ownInterval
+	}
+	return reply, transaction, nil
 }

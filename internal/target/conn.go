@@ -2,6 +2,7 @@ package target
 
 import (
 	"context"
+	"errors"
 	"net"
 	"strings"
 	"sync"
@@ -13,31 +14,46 @@ import (
 
 // A Conn is one charger's connection. Its methods may be called concurrently.
 type Conn struct {
-	server      *Server
-	socket      countingConn
-	tcpTime     time.Duration
+	server  *Server
+	charger *charger
+	socket  countingConn
+	tcpTime time.Duration
+	reused  bool   // the charger hung up not long before it dialled
+	opened  func() // tells the pacer that the connection is no longer opening
+
+	upgraded    chan struct{}   // closed once the next three are set
 	ws          *websocket.Conn // nil for https://
 	subprotocol string
+	upgradedAt  time.Time
 
-	turn    chan struct{} // held for a call; guards session
-	session session
-	awaited atomic.Pointer[pendingCall]
+	turn    chan struct{}           // held for a call
+	awaited map[string]*pendingCall // by id, under the charger's lock. It keeps calls that timed out
+	heard   atomic.Bool             // the server has answered a call or a ping
 
 	once sync.Once
 	done chan struct{}
-	err  error // set before done is closed
+	err  error         // set before done is closed
+	gone chan struct{} // closed once the socket is, and the id is free
 }
 
-func newConn(s *Server, tcp *net.TCPConn, tcpTime time.Duration) *Conn {
+func newConn(s *Server, ch *charger, tcp *net.TCPConn, tcpTime time.Duration) *Conn {
 	// Closing then resets the connection, and leaves no local port in TIME_WAIT.
 	_ = tcp.SetLinger(0)
-	return &Conn{server: s, socket: countingConn{Conn: tcp}, tcpTime: tcpTime, turn: make(chan struct{}, 1), done: make(chan struct{})}
+	c := &Conn{
+		server: s, charger: ch, socket: countingConn{Conn: tcp}, tcpTime: tcpTime, opened: s.pacer.begin(tcpTime),
+		upgraded: make(chan struct{}), turn: make(chan struct{}, 1), awaited: map[string]*pendingCall{},
+		done: make(chan struct{}), gone: make(chan struct{}),
+	}
+	ch.mu.Lock()
+	defer ch.mu.Unlock()
+	ch.conn, c.reused = c, ch.known && time.Since(ch.hungUp) < 2*longestRest
+	return c
 }
 
 // Done is closed when the connection has ended, from either side.
 func (c *Conn) Done() <-chan struct{} { return c.done }
 
-// Err returns why the connection ended, net.ErrClosed after Close, or nil while it is open.
+// Err returns why the connection ended, net.ErrClosed after HangUp, or nil while it is open.
 func (c *Conn) Err() error {
 	select {
 	case <-c.done:
@@ -47,15 +63,49 @@ func (c *Conn) Err() error {
 	}
 }
 
-// Close resets the connection without waiting for the server. It may be called again.
-func (c *Conn) Close() { c.end(net.ErrClosed) }
-
-func (c *Conn) end(cause error) {
+// end ends the connection for its callers, and reports whether it was the first to.
+func (c *Conn) end(cause error) (first bool) {
 	c.once.Do(func() {
-		c.err = cause
+		c.err, first = cause, true
 		close(c.done)
-		_ = c.socket.Close()
 	})
+	return first
+}
+
+// reset closes the socket, which ends the goroutine that reads it.
+func (c *Conn) reset() { _ = c.socket.Close() }
+
+func (c *Conn) abort(cause error) {
+	c.end(cause)
+	c.reset()
+}
+
+// release frees the charger's id, once nothing more can be read.
+func (c *Conn) release(cause error) {
+	c.opened()
+	c.reset()
+	ch := c.charger
+	ch.mu.Lock()
+	if c.Err() != nil && c.server.SpeaksOCPP() { // this side ended it
+		ch.hungUp = time.Now()
+	}
+	if wait := RetryAfter(cause); wait > 0 {
+		ch.retryAt = time.Now().Add(wait)
+	}
+	ch.mu.Unlock()
+	c.end(cause)
+	close(c.gone)
+	<-ch.inUse
+}
+
+// hear notes that the server has taken the connection on.
+func (c *Conn) hear() {
+	if !c.heard.Swap(true) {
+		c.opened()
+		c.charger.mu.Lock()
+		defer c.charger.mu.Unlock()
+		c.charger.known = true
+	}
 }
 
 // Bytes returns what has passed over TCP so far, handshakes included.
@@ -80,7 +130,36 @@ func (c *Conn) Ping(ctx context.Context) error {
 	if err := c.ws.Ping(ctx); err != nil {
 		return c.writeFailed(ctx, err)
 	}
+	c.hear()
 	return nil
+}
+
+// KeepAlive pings every period until the connection ends. It hangs up with ErrNoPong if a
+// pong takes longer than the timeout, unless that is zero.
+func (c *Conn) KeepAlive(period, timeout time.Duration) {
+	if c.ws == nil || period <= 0 {
+		return
+	}
+	wait := timeout
+	if wait == 0 {
+		wait = period
+	}
+	go func() {
+		ticker := time.NewTicker(period)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-c.done:
+				return
+			case <-ticker.C:
+			}
+			ctx, cancel := context.WithTimeout(context.Background(), wait)
+			if err := c.Ping(ctx); timeout > 0 && errors.Is(err, context.DeadlineExceeded) {
+				c.hangUp(ErrNoPong)
+			}
+			cancel()
+		}
+	}()
 }
 
 // writeFailed returns the reason for a failed write. The reader usually knows it best.
@@ -90,7 +169,7 @@ func (c *Conn) writeFailed(ctx context.Context, err error) error {
 		return ctx.Err()
 	case <-c.done:
 	case <-time.After(time.Second):
-		c.end(refused(err.Error()))
+		c.abort(refused(err.Error()))
 	}
 	return c.err
 }

@@ -19,23 +19,45 @@ import (
 // maxReply is the most that is read of one HTTP response or one message.
 const maxReply = 1 << 20
 
-// Dial connects a charger, counted from 0, with a full handshake. It sends no
-// call. The context bounds only the dial.
-func (s *Server) Dial(ctx context.Context, charger int) (*Conn, error) {
+// Dial connects a charger, counted from 0, with a full handshake. It sends no call. First it
+// waits for the charger's last connection to end, for its Rest, and for any Retry-After.
+// The context bounds only the dial.
+func (s *Server) Dial(ctx context.Context, number int) (*Conn, error) {
+	ch := s.charger(number)
+	if err := s.claim(ctx, ch); err != nil {
+		return nil, err
+	}
 	start := time.Now()
 	tcp, err := s.dialer.DialContext(ctx, "tcp", s.address)
 	if err != nil {
+		<-ch.inUse
 		return nil, s.dialError(ctx, err)
 	}
-	c := newConn(s, tcp.(*net.TCPConn), time.Since(start))
-	keep := context.AfterFunc(ctx, c.Close)
-	listen, err := c.open(s.ChargerID(charger))
-	if !keep() || err != nil {
-		c.Close()
-		return nil, s.dialError(ctx, err)
+	c := newConn(s, ch, tcp.(*net.TCPConn), time.Since(start))
+	open := make(chan struct{})
+	go func() {
+		listen, err := c.open()
+		if err != nil {
+			c.release(s.explain(err))
+			return
+		}
+		close(open)
+		c.release(listen())
+	}()
+	select {
+	case <-open:
+		return c, nil
+	case <-c.done:
+		select {
+		case <-open: // a terminator may close the connection as soon as it has answered
+			return c, nil
+		default:
+			return nil, c.err
+		}
+	case <-ctx.Done():
+		c.HangUp()
+		return nil, ctx.Err()
 	}
-	go func() { c.end(listen()) }()
-	return c, nil
 }
 
 func (s *Server) dialError(ctx context.Context, err error) error {
@@ -50,7 +72,7 @@ func (s *Server) dialError(ctx context.Context, err error) error {
 }
 
 // open does the handshakes. It returns a function that reads until the connection ends.
-func (c *Conn) open(id string) (listen func() error, err error) {
+func (c *Conn) open() (listen func() error, err error) {
 	s := c.server
 	var stream net.Conn = &c.socket
 	if s.tls != nil {
@@ -60,15 +82,17 @@ func (c *Conn) open(id string) (listen func() error, err error) {
 		}
 		stream = secure
 	}
-	h := &exchange{server: s, id: id, socket: &c.socket, stream: stream, limit: io.LimitedReader{R: stream, N: maxReply}}
+	h := &exchange{server: s, conn: c, stream: stream, limit: io.LimitedReader{R: stream, N: maxReply}}
 	h.reader = bufio.NewReaderSize(&h.limit, 512)
 	if !s.SpeaksOCPP() {
+		defer c.opened()
 		return h.hold, h.get()
 	}
 	if c.ws, err = h.upgrade(); err != nil {
 		return nil, err
 	}
-	c.subprotocol = strings.ToLower(c.ws.Subprotocol())
+	c.subprotocol, c.upgradedAt = strings.ToLower(c.ws.Subprotocol()), time.Now()
+	close(c.upgraded)
 	return c.listen, nil
 }
 
@@ -76,8 +100,7 @@ func (c *Conn) open(id string) (listen func() error, err error) {
 // reach nothing but that connection, and spares http.Transport's goroutines.
 type exchange struct {
 	server *Server
-	id     string
-	socket io.Closer
+	conn   *Conn
 	stream net.Conn
 	limit  io.LimitedReader
 	reader *bufio.Reader
@@ -86,7 +109,7 @@ type exchange struct {
 func (h *exchange) send(request *http.Request) (*http.Response, error) {
 	request.Header.Set("User-Agent", "peaksim")
 	if h.server.password != "" {
-		request.SetBasicAuth(h.id, h.server.password)
+		request.SetBasicAuth(h.conn.charger.id, h.server.password)
 	}
 	// If the write fails, the server may have left an alert that says why. The read finds it.
 	_ = request.Write(h.stream)
@@ -107,7 +130,7 @@ func (h *exchange) get() error {
 		return err
 	}
 	if response.StatusCode/100 != 2 {
-		return h.server.explainStatus(response, h.id)
+		return h.conn.explainStatus(response)
 	}
 	if _, err = io.Copy(io.Discard, response.Body); h.limit.N == 0 {
 		return errHuge
@@ -125,8 +148,8 @@ func (h *exchange) hold() error {
 
 func (h *exchange) upgrade() (*websocket.Conn, error) {
 	u := h.server.url
-	u.RawPath = strings.TrimSuffix(u.EscapedPath(), "/") + "/" + url.PathEscape(h.id)
-	u.Path = strings.TrimSuffix(u.Path, "/") + "/" + h.id
+	u.RawPath = strings.TrimSuffix(u.EscapedPath(), "/") + "/" + url.PathEscape(h.conn.charger.id)
+	u.Path = strings.TrimSuffix(u.Path, "/") + "/" + h.conn.charger.id
 	ws, _, err := websocket.Dial(context.Background(), u.String(), &websocket.DialOptions{
 		HTTPClient:   &http.Client{Transport: h},
 		Subprotocols: h.server.subprotocols,
@@ -147,12 +170,13 @@ func (h *exchange) RoundTrip(request *http.Request) (*http.Response, error) {
 		return nil, h.server.explain(err) // here, or the http.Client would add the URL and its query
 	}
 	if response.StatusCode != http.StatusSwitchingProtocols {
-		return nil, h.server.explainStatus(response, h.id)
+		return nil, h.conn.explainStatus(response)
 	}
 	if !slices.Contains(h.server.subprotocols, strings.ToLower(response.Header.Get("Sec-WebSocket-Protocol"))) {
-		return nil, setupf("the server did not agree to the subprotocol %s; check --ocpp and the URL", strings.Join(h.server.subprotocols, " or "))
+		offered := strings.Join(h.server.subprotocols, " or ")
+		return nil, setupf("the server did not agree to the subprotocol %s; check --ocpp and the URL", offered)
 	}
-	response.Body = upgraded{h.reader, h.stream, h.socket}
+	response.Body = upgraded{h.reader, h.stream, &h.conn.socket}
 	return response, nil
 }
 

@@ -1,4 +1,4 @@
 package target
 
-// SetIDTag gives the connection's chargers a tag that New would refuse.
-func (c *Conn) SetIDTag(tag string) { c.server.idTag = tag }
+// SetIDTag gives the connection's charger a tag that New would refuse.
+func (c *Conn) SetIDTag(tag string) { c.charger.tag = tag }

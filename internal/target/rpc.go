@@ -1,11 +1,13 @@
 package target
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net"
+	"strings"
 	"time"
 
 	"github.com/coder/websocket"
@@ -27,19 +29,21 @@ type frame struct {
 }
 
 type pendingCall struct {
-	id     string
-	answer chan frame
+	action   Action
+	answered chan struct{} // closed once the next two are set
+	reply    Reply
+	err      error
 }
 
-// Call sends one call and waits for its answer. Calls take turns, as OCPP
-// requires. If the context ends while it waits, the connection stays open and
-// the late answer is ignored.
+// Call sends one call and waits for its answer. Calls take turns, as OCPP requires. If the
+// context ends while it waits, the connection stays open, and a late answer still counts
+// for the charger's transaction.
+//
+// A boot waits for the interval that the last one was given. Any other call waits until a
+// boot that was not accepted has been, and a start until the last transaction is stopped.
 func (c *Conn) Call(ctx context.Context, a Action) (Reply, error) {
 	if c.ws == nil {
 		return Reply{}, setupf("an https:// target takes no OCPP calls; use ws:// or wss://")
-	}
-	if err := ctx.Err(); err != nil {
-		return Reply{}, err
 	}
 	select {
 	case c.turn <- struct{}{}:
@@ -49,43 +53,80 @@ func (c *Conn) Call(ctx context.Context, a Action) (Reply, error) {
 	case <-ctx.Done():
 		return Reply{}, ctx.Err()
 	}
+	for first := c.charger.owed(a); first != ""; first = c.charger.owed(a) {
+		reply, err := c.exchange(ctx, first)
+		if err != nil {
+			return Reply{}, err
+		}
+		if first == Boot && reply.Status == "Rejected" {
+			return Reply{}, &BootError{c.charger.id, reply}
+		}
+	}
+	return c.exchange(ctx, a)
+}
+
+func (c *Conn) exchange(ctx context.Context, a Action) (Reply, error) {
+	if a == Boot {
+		_ = c.awaitInterval(ctx) // both of its errors are found again below
+	}
+	if err := cmp.Or(ctx.Err(), c.Err()); err != nil {
+		return Reply{}, err
+	}
+	id, call := c.server.uniqueID(), &pendingCall{action: a, answered: make(chan struct{})}
+	c.charger.mu.Lock()
 	name, payload := c.request(a, time.Now())
+	c.awaited[id] = call
+	c.charger.mu.Unlock()
 	if name == "" {
 		return Reply{}, setupf("there is no OCPP call for the action %q", a)
 	}
-	call := &pendingCall{c.server.uniqueID(), make(chan frame, 1)}
-	c.awaited.Store(call)
-	if err := c.write(ctx, fmt.Appendf(nil, `[%d,"%s","%s",%s]`, typeCall, call.id, name, payload)); err != nil {
+	if err := c.write(fmt.Appendf(nil, `[%d,"%s","%s",%s]`, typeCall, id, name, payload)); err != nil {
 		return Reply{}, c.writeFailed(ctx, err)
 	}
 	select {
-	case f := <-call.answer:
-		return c.interpret(a, f)
+	case <-call.answered:
 	case <-ctx.Done():
 		return Reply{}, ctx.Err()
 	case <-c.done:
-		if len(call.answer) > 0 { // the server answered and then hung up, as it may after a rejected boot
-			return c.interpret(a, <-call.answer)
-		}
+	}
+	select {
+	case <-call.answered: // the server may answer and then hang up, as after a rejected boot
+		return call.reply, call.err
+	default:
 		return Reply{}, c.err
 	}
 }
 
-// write ends the connection if the context ends in mid-message.
-func (c *Conn) write(ctx context.Context, message []byte) error {
-	defer context.AfterFunc(ctx, c.Close)()
-	return c.ws.Write(context.Background(), websocket.MessageText, message)
+// write fails if the server has stopped reading.
+func (c *Conn) write(message []byte) error {
+	ctx, cancel := context.WithTimeout(context.Background(), Patience)
+	defer cancel()
+	return c.ws.Write(ctx, websocket.MessageText, message)
 }
 
-func (c *Conn) interpret(a Action, f frame) (Reply, error) {
+// take hands an answer to its call, if there is one. It fails if the answer is malformed.
+func (c *Conn) take(f frame) error {
+	c.hear()
+	ch := c.charger
+	ch.mu.Lock()
+	defer ch.mu.Unlock()
+	call := c.awaited[f.id]
+	if call == nil {
+		return nil
+	}
+	delete(c.awaited, f.id)
 	if f.kind == typeCallError {
-		return Reply{}, &CallError{a, printable(f.code), printable(f.description)}
+		call.err = &CallError{call.action, printable(f.code), printable(f.description), ch.session.failed(call.action)}
+	} else {
+		reply, transaction, err := c.parseReply(call.action, f.payload)
+		if err != nil {
+			return err
+		}
+		call.reply = reply
+		ch.answered(call.action, reply, transaction)
 	}
-	reply, err := c.reply(a, f.payload)
-	if err != nil {
-		c.end(err)
-	}
-	return reply, err
+	close(call.answered)
+	return nil
 }
 
 // listen hands answers to their calls, and declines the server's own calls,
@@ -104,26 +145,35 @@ func (c *Conn) listen() error {
 		switch f.kind {
 		case typeCall:
 			answer := fmt.Appendf(nil, `[%d,%s,"NotImplemented","This charger only generates load",{}]`, typeCallError, quote(f.id))
-			_ = c.ws.Write(context.Background(), websocket.MessageText, answer) // the next read fails too
+			_ = c.write(answer) // the next read fails too
 		case typeCallResult, typeCallError:
-			if call := c.awaited.Load(); call != nil && call.id == f.id && c.awaited.CompareAndSwap(call, nil) {
-				call.answer <- f
+			if err := c.take(f); err != nil {
+				return err
 			}
 		}
 	}
 }
 
+// readError takes a close before any answer for a second connection of one id, if the id was
+// in use just now or the close is ocpp-go's. A status that pleads overload is believed.
 func (c *Conn) readError(err error) error {
-	if closed, ok := errors.AsType[websocket.CloseError](err); ok {
-		return refused(fmt.Sprintf("WebSocket status %d %s", closed.Code, closed.Reason))
-	}
-	switch {
+	closed, isClose := errors.AsType[websocket.CloseError](err)
+	overload := closed.Code == websocket.StatusTryAgainLater || closed.Code == websocket.StatusInternalError
+	duplicate := !c.heard.Load() && !overload && (c.reused || closed.Code == websocket.StatusPolicyViolation)
+	switch status := strings.TrimSpace(fmt.Sprintf("WebSocket status %d %s", closed.Code, closed.Reason)); {
+	case isClose && duplicate:
+		return held(status)
+	case isClose:
+		return refused(status)
 	case errors.Is(err, websocket.ErrMessageTooBig):
 		return errHuge
 	case errors.Is(err, net.ErrClosed):
 		return refused("it stopped reading")
 	}
-	return c.server.explain(err)
+	if err = c.server.explain(err); duplicate && errors.Is(err, ErrRefused) && time.Since(c.upgradedAt) < closingTurn+2*c.tcpTime {
+		return held("it hung up on the new one")
+	}
+	return err
 }
 
 func parseFrame(message []byte) (f frame, ok bool) {

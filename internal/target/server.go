@@ -15,15 +15,16 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"unicode/utf8"
 )
 
-// What chargers are called, and the tag that they present, unless Options say otherwise.
-const (
-	DefaultIDPattern = "PEAKSIM%05d"
-	DefaultIDTag     = "PEAKSIM"
-)
+// DefaultIDPattern is what chargers are called, unless Options say otherwise.
+const DefaultIDPattern = "PEAKSIM%05d"
+
+// DefaultTagPattern gives each charger a tag of 14 digits, which is a card's UID in both versions.
+const DefaultTagPattern = "99%012d"
 
 // The WebSocket subprotocols of the two versions.
 const (
@@ -39,8 +40,8 @@ type Options struct {
 	Password          string // for HTTP Basic, in profiles 1 and 2
 	Version           string // "1.6", "2.0.1", or "" to offer both
 	IDPattern         string // has one %d or %05d, which is 1 for the first charger
-	IDTag             string
-	AllowRemote       bool // permits addresses other than loopback
+	IDTag             string // a pattern like that, or else one tag for all
+	AllowRemote       bool   // permits addresses other than loopback
 }
 
 // A Server is a checked target. It is safe for concurrent use.
@@ -58,6 +59,14 @@ type Server struct {
 	// OCPP 2.0.1 wants a charger's message ids to differ across its connections.
 	idPrefix string
 	lastID   atomic.Uint64
+
+	pacer         pacer
+	hangUps       tally
+	restDoublings atomic.Int32
+	heldBack      atomic.Int64
+
+	mu       sync.Mutex
+	chargers map[int]*charger
 }
 
 // New checks the options and reads their files. It dials nothing. Every error is an ErrSetup.
@@ -75,8 +84,10 @@ func New(o Options) (*Server, error) {
 		hasCert:   o.CertFile != "",
 		password:  o.Password,
 		idPattern: cmp.Or(o.IDPattern, DefaultIDPattern),
-		idTag:     cmp.Or(o.IDTag, DefaultIDTag),
+		idTag:     cmp.Or(o.IDTag, DefaultTagPattern),
 		idPrefix:  rand.Text()[:8] + "-",
+		pacer:     pacer{closing: make(chan struct{}, closingAtOnce)},
+		chargers:  map[int]*charger{},
 	}
 	port := "443"
 	if u.Scheme == "ws" {
@@ -100,7 +111,7 @@ func New(o Options) (*Server, error) {
 	default:
 		return nil, setupf("--ocpp must be 1.6 or 2.0.1, not %q", o.Version)
 	}
-	if utf8.RuneCountInString(s.idTag) > longestTag {
+	if utf8.RuneCountInString(s.Tag(99_999)) > longestTag {
 		return nil, setupf("--id-tag is too long: OCPP 1.6 allows 20 characters, and --ocpp 2.0.1 allows 36")
 	}
 	if !idPattern.MatchString(s.idPattern) || len(s.ChargerID(0)) > 48 {
@@ -120,7 +131,8 @@ func parseURL(text string) (*url.URL, error) {
 	}
 	u, err := url.Parse(text)
 	if err != nil || u.Hostname() == "" || u.Fragment != "" || (u.Scheme != "ws" && u.Scheme != "wss" && u.Scheme != "https") {
-		return nil, setupf("the URL must be like ws://127.0.0.1:9000/ocpp: ws:// or wss:// for an OCPP-J central system, or https:// for a TLS terminator")
+		return nil, setupf("the URL must be like ws://127.0.0.1:9000/ocpp: " +
+			"ws:// or wss:// for an OCPP-J central system, or https:// for a TLS terminator")
 	}
 	if port, err := strconv.ParseUint(cmp.Or(u.Port(), "1"), 10, 16); err != nil || port == 0 {
 		return nil, setupf("the URL's port must be from 1 to 65535")
@@ -128,12 +140,20 @@ func parseURL(text string) (*url.URL, error) {
 	return u, nil
 }
 
-// String returns the URL without its query, which may hold a token.
-func (s *Server) String() string {
-	u := s.url
-	u.RawQuery, u.ForceQuery = "", false
-	return u.String()
+// String returns the URL, redacted.
+func (s *Server) String() string { return Redact(s.url.String()) }
+
+// Redact returns a URL's scheme, host and path. Its other parts may hold a secret.
+func Redact(text string) string {
+	u, err := url.Parse(text)
+	if err != nil || u.Opaque != "" {
+		return "..."
+	}
+	return (&url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path, RawPath: u.RawPath}).String()
 }
+
+// Overwrites warns of what a boot does to a server's records.
+const Overwrites = "A boot may overwrite the details that the server has stored for that charger, such as its model and serial number."
 
 // SpeaksOCPP is false for https://, where Dial does the TLS handshake and one
 // GET, and then holds the connection.
@@ -141,6 +161,14 @@ func (s *Server) SpeaksOCPP() bool { return s.url.Scheme != "https" }
 
 // ChargerID returns the identity of a charger, counted from 0.
 func (s *Server) ChargerID(charger int) string { return fmt.Sprintf(s.idPattern, charger+1) }
+
+// Tag returns the tag that a charger presents.
+func (s *Server) Tag(charger int) string {
+	if idPattern.MatchString(s.idTag) {
+		return fmt.Sprintf(s.idTag, charger+1)
+	}
+	return s.idTag
+}
 
 // uniqueID returns an id for a message or a transaction.
 func (s *Server) uniqueID() string { return s.idPrefix + strconv.FormatUint(s.lastID.Add(1), 10) }

@@ -27,7 +27,7 @@ func dial(t *testing.T, o target.Options) (*target.Conn, error) {
 	defer cancel() // which must not end the connection
 	c, err := s.Dial(ctx, 6)
 	if err == nil {
-		t.Cleanup(c.Close)
+		t.Cleanup(c.HangUp)
 	}
 	return c, err
 }
@@ -177,7 +177,7 @@ func TestHTTPSIsHeld(t *testing.T) {
 
 func TestRefusalsAreReplies(t *testing.T) {
 	for _, version := range []string{"1.6", "2.0.1"} {
-		o := targettest.Start(t, targettest.Options{PendingBoots: 1, RejectBoots: true, Interval: 7 * time.Second, IDTag: "TAG", CallErrors: []string{"Heartbeat"}}).Target()
+		o := targettest.Start(t, targettest.Options{PendingBoots: 1, Interval: time.Second, IDTag: "TAG", CallErrors: []string{"Heartbeat"}}).Target()
 		o.Version, o.IDTag = version, "OTHER"
 		c := connect(t, o)
 		_, err := c.Call(t.Context(), target.Heartbeat)
@@ -188,8 +188,8 @@ func TestRefusalsAreReplies(t *testing.T) {
 			action target.Action
 			want   target.Reply
 		}{
-			{target.Boot, target.Reply{Status: "Pending", Interval: 7 * time.Second}},
-			{target.Boot, target.Reply{Status: "Rejected", Interval: 7 * time.Second}},
+			{target.Boot, target.Reply{Status: "Pending", Interval: time.Second}},
+			{target.Boot, target.Reply{Accepted: true, Status: "Accepted", Interval: time.Second}},
 			{target.Authorize, target.Reply{Status: "Invalid"}},
 			{target.Start, target.Reply{Status: "Invalid"}},
 		} {

@@ -79,7 +79,7 @@ func (r *Remote) probe() error {
 	defer cancel()
 	conn, err := r.server.Dial(ctx, 0)
 	if err == nil {
-		defer conn.Close()
+		defer conn.HangUp()
 	}
 	if err == nil && r.server.SpeaksOCPP() {
 		var reply target.Reply
@@ -252,7 +252,7 @@ func (c *remoteConn) watch() {
 			c.post(c.failed(c.life, c.real.Err()), wire.Call{})
 		}
 	case <-c.life.Done():
-		c.real.Close()
+		c.real.HangUp()
 	}
 	sent, received := c.real.Bytes()
 	c.mu.Lock()

@@ -56,7 +56,7 @@ func (m *measurer) connect(ctx context.Context, charger int) error {
 
 func (m *measurer) drop(charger int) {
 	if c := m.held[charger]; c != nil {
-		c.Close()
+		c.HangUp()
 		m.held[charger] = nil
 	}
 }

@@ -1,0 +1,98 @@
+package target
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+)
+
+const (
+	// Patience is the longest wait for an answer, where no workload gives one.
+	Patience = 30 * time.Second
+	// LongestPending is how long in all a charger waits to be accepted, where no workload says.
+	LongestPending = 2 * time.Minute
+	// ownInterval is the wait before another boot, if the server names none.
+	ownInterval = 10 * time.Second
+	// KeepAlivePeriod is that of pings, where no workload gives one. It is EVerest's.
+	KeepAlivePeriod = 10 * time.Second
+)
+
+// ErrSilent is a server that gave no answer within Patience.
+var ErrSilent = fmt.Errorf("the server gave no answer within %v", Patience)
+
+// Register boots until the server accepts the charger. After a Pending it stays connected,
+// and waits for the interval. It gives up at a Rejected, or if that would pass the deadline.
+// pending, which may be nil, hears of each Pending.
+func (c *Conn) Register(ctx context.Context, deadline time.Time, pending func(Reply)) (Reply, error) {
+	for {
+		if err := c.awaitInterval(ctx); err != nil {
+			return Reply{}, err
+		}
+		reply, err := patiently(ctx, func(ctx context.Context) (Reply, error) { return c.Call(ctx, Boot) })
+		if err != nil || reply.Accepted {
+			return reply, err
+		}
+		if reply.Status != "Pending" || !deadline.IsZero() && time.Until(deadline) < reply.Interval {
+			return reply, &BootError{c.charger.id, reply}
+		}
+		if pending != nil {
+			pending(reply)
+		}
+	}
+}
+
+// awaitInterval waits until the charger may boot again.
+func (c *Conn) awaitInterval(ctx context.Context) error {
+	c.charger.mu.Lock()
+	wait := time.Until(c.charger.bootAt)
+	c.charger.mu.Unlock()
+	if wait > 0 {
+		select {
+		case <-time.After(wait):
+		case <-ctx.Done():
+		case <-c.done:
+			return c.err
+		}
+	}
+	return ctx.Err()
+}
+
+// Connect dials and registers a charger that has no workload to follow, such as the first of a
+// run. It tries again if the server still holds the id, or says when to.
+func (s *Server) Connect(ctx context.Context, number int) (*Conn, error) {
+	deadline := time.Now().Add(LongestPending)
+	if limit, ok := ctx.Deadline(); ok && limit.Before(deadline) {
+		deadline = limit
+	}
+	for wait := firstRest; ; wait *= 2 {
+		c, err := patiently(ctx, func(ctx context.Context) (*Conn, error) { return s.Dial(ctx, number) })
+		if err == nil && s.SpeaksOCPP() {
+			c.KeepAlive(KeepAlivePeriod, 0)
+			if _, err = c.Register(ctx, deadline, nil); err != nil {
+				c.HangUp()
+			}
+		}
+		if err == nil {
+			return c, nil
+		}
+		retryAt := time.Now().Add(max(wait, RetryAfter(err)))
+		if !errors.Is(err, ErrHeld) && RetryAfter(err) == 0 || wait > longestRest || retryAt.After(deadline) {
+			return nil, err
+		}
+		if err := SleepUntil(ctx, retryAt); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// patiently gives one dial or call Patience.
+func patiently[T any](ctx context.Context, do func(context.Context) (T, error)) (T, error) {
+	limited, cancel := context.WithTimeout(ctx, Patience)
+	defer cancel()
+	result, err := do(limited)
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		err = ErrSilent
+	}
+	return result, err
+}
