@@ -1,12 +1,15 @@
 // An OCPP-J central system on 127.0.0.1 that checks every call against its schema.
 // With DB_PORT it makes one query for each call, through a pool of DB_POOL, that
-// takes at least DB_SECONDS. It writes its port to the file named by its argument.
+// takes at least DB_SECONDS, and fails after DB_WAIT_MS without a place. It writes its
+// port to the file named by its argument.
 const fs = require('node:fs');
 const { RPCServer } = require('ocpp-rpc');
 const { Pool } = require('pg');
 
-const { DB_PORT, DB_POOL, DB_SECONDS } = process.env;
-const pool = DB_PORT && new Pool({ host: '127.0.0.1', port: +DB_PORT, user: 'postgres', max: +DB_POOL, idleTimeoutMillis: 0 });
+const { DB_PORT, DB_POOL, DB_SECONDS, DB_WAIT_MS } = process.env;
+const pool = DB_PORT && new Pool({
+  host: '127.0.0.1', port: +DB_PORT, user: 'postgres', max: +DB_POOL, idleTimeoutMillis: 0, connectionTimeoutMillis: +(DB_WAIT_MS ?? 0),
+});
 
 async function query(charger) {
   if (!pool) return;

@@ -60,28 +60,29 @@ func (c *Conn) awaitInterval(ctx context.Context) error {
 
 // Connect dials and registers a charger that has no workload to follow, such as the first of a
 // run. It tries again if the server still holds the id, or says when to.
-func (s *Server) Connect(ctx context.Context, number int) (*Conn, error) {
+func (s *Server) Connect(ctx context.Context, number int) (*Conn, Reply, error) {
 	deadline := time.Now().Add(LongestPending)
 	if limit, ok := ctx.Deadline(); ok && limit.Before(deadline) {
 		deadline = limit
 	}
 	for wait := firstRest; ; wait *= 2 {
+		var reply Reply
 		c, err := patiently(ctx, func(ctx context.Context) (*Conn, error) { return s.Dial(ctx, number) })
 		if err == nil && s.SpeaksOCPP() {
 			c.KeepAlive(KeepAlivePeriod, 0)
-			if _, err = c.Register(ctx, deadline, nil); err != nil {
+			if reply, err = c.Register(ctx, deadline, nil); err != nil {
 				c.HangUp()
 			}
 		}
 		if err == nil {
-			return c, nil
+			return c, reply, nil
 		}
 		retryAt := time.Now().Add(max(wait, RetryAfter(err)))
 		if !errors.Is(err, ErrHeld) && RetryAfter(err) == 0 || wait > longestRest || retryAt.After(deadline) {
-			return nil, err
+			return nil, reply, err
 		}
 		if err := SleepUntil(ctx, retryAt); err != nil {
-			return nil, err
+			return nil, reply, err
 		}
 	}
 }

@@ -45,11 +45,13 @@ func (c *Conn) request(a Action, now time.Time) (name, payload string) {
 	if a == Start && s.start != "" { // a server knows a repeated start by its equal fields
 		return start, s.start
 	}
-	if name, payload = build(a, now.UTC().Format("2006-01-02T15:04:05.000Z")); a == Start {
+	if name, payload = build(a, stamp(now)); a == Start {
 		s.start = payload
 	}
 	return name, payload
 }
+
+func stamp(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
 
 func (c *Conn) request16(a Action, stamp string) (name, payload string) {
 	s, tag := &c.charger.session, quote(c.charger.tag)

@@ -14,21 +14,25 @@ import (
 
 // A Conn is one charger's connection. Its methods may be called concurrently.
 type Conn struct {
-	server  *Server
-	charger *charger
-	socket  countingConn
-	tcpTime time.Duration
-	reused  bool   // the charger hung up not long before it dialled
-	opened  func() // tells the pacer that the connection is no longer opening
+	server      *Server
+	charger     *charger
+	socket      countingConn
+	tcpTime     time.Duration
+	connectedAt time.Time
+	reused      bool   // the charger hung up not long before it dialled
+	opened      func() // tells the pacer that the connection is no longer opening
 
 	upgraded    chan struct{}   // closed once the next three are set
 	ws          *websocket.Conn // nil for https://
 	subprotocol string
 	upgradedAt  time.Time
 
-	turn    chan struct{}           // held for a call
-	awaited map[string]*pendingCall // by id, under the charger's lock. It keeps calls that timed out
-	heard   atomic.Bool             // the server has answered a call or a ping
+	calling     chan struct{}           // held for a Call, with whatever it must send first
+	turn        chan struct{}           // held while a message awaits its answer
+	awaited     map[string]*pendingCall // by id, under the charger's lock. It keeps calls that timed out
+	reporting   atomic.Bool             // a report that the server asked for is under way
+	heard       atomic.Bool             // the server has answered a call or a ping
+	openingTime time.Duration           // until then; under the charger's lock
 
 	once sync.Once
 	done chan struct{}
@@ -41,8 +45,9 @@ func newConn(s *Server, ch *charger, tcp *net.TCPConn, tcpTime time.Duration) *C
 	_ = tcp.SetLinger(0)
 	c := &Conn{
 		server: s, charger: ch, socket: countingConn{Conn: tcp}, tcpTime: tcpTime, opened: s.pacer.begin(tcpTime),
-		upgraded: make(chan struct{}), turn: make(chan struct{}, 1), awaited: map[string]*pendingCall{},
-		done: make(chan struct{}), gone: make(chan struct{}),
+		upgraded: make(chan struct{}), calling: make(chan struct{}, 1), turn: make(chan struct{}, 1),
+		awaited:     map[string]*pendingCall{},
+		connectedAt: time.Now(), done: make(chan struct{}), gone: make(chan struct{}),
 	}
 	ch.mu.Lock()
 	defer ch.mu.Unlock()
@@ -104,8 +109,15 @@ func (c *Conn) hear() {
 		c.opened()
 		c.charger.mu.Lock()
 		defer c.charger.mu.Unlock()
-		c.charger.known = true
+		c.charger.known, c.openingTime = true, c.tcpTime+time.Since(c.connectedAt)
 	}
+}
+
+// OpeningTime returns how long it took from the dial to the server's first answer, or zero.
+func (c *Conn) OpeningTime() time.Duration {
+	c.charger.mu.Lock()
+	defer c.charger.mu.Unlock()
+	return c.openingTime
 }
 
 // Bytes returns what has passed over TCP so far, handshakes included.

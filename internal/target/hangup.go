@@ -2,9 +2,11 @@ package target
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"net"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -166,9 +168,9 @@ func (s *Server) Settle(ctx context.Context) bool {
 }
 
 // Leave stops every transaction, connecting again where it must, and then hangs up. It
-// takes no context, since an interrupted run owes the server the same. It returns the
-// chargers whose transactions may still be open.
-func (s *Server) Leave() (unstopped []string) {
+// takes no context, since an interrupted run owes the server the same. Its error
+// names the chargers whose transactions may still be open.
+func (s *Server) Leave() error {
 	s.mu.Lock()
 	chargers := maps.Clone(s.chargers)
 	s.mu.Unlock()
@@ -191,6 +193,7 @@ func (s *Server) Leave() (unstopped []string) {
 	closing, cancel := context.WithTimeout(context.Background(), closingWait+time.Duration(len(chargers))*closingTurn/closingAtOnce)
 	defer cancel()
 	s.Settle(closing)
+	var unstopped []string
 	for _, number := range slices.Sorted(maps.Keys(chargers)) {
 		ch := chargers[number]
 		ch.mu.Lock()
@@ -199,7 +202,11 @@ func (s *Server) Leave() (unstopped []string) {
 		}
 		ch.mu.Unlock()
 	}
-	return unstopped
+	if len(unstopped) == 0 {
+		return nil
+	}
+	return fmt.Errorf("%d of the chargers could not stop a transaction, so it may still be open on the server: %s",
+		len(unstopped), printable(strings.Join(unstopped, ", ")))
 }
 
 // state returns the charger's latest connection, and whether it has a transaction.
@@ -215,7 +222,7 @@ func (s *Server) stopTransaction(ctx context.Context, number int) (err error) {
 	defer func() { c.HangUp() }()
 	for tries := 0; open && tries < transactionAttempts && ctx.Err() == nil; tries++ {
 		if c.Err() != nil {
-			_, err = s.Connect(ctx, number)
+			_, _, err = s.Connect(ctx, number)
 		}
 		if c, open = ch.state(); open && c.Err() == nil {
 			call, cancel := context.WithTimeout(ctx, LongestLeave/transactionAttempts)

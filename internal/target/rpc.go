@@ -24,7 +24,8 @@ const (
 type frame struct {
 	kind              int
 	id                string
-	payload           json.RawMessage // of a CALLRESULT
+	name              string          // of a CALL
+	payload           json.RawMessage // of a CALL or a CALLRESULT
 	code, description string          // of a CALLERROR
 }
 
@@ -45,16 +46,12 @@ func (c *Conn) Call(ctx context.Context, a Action) (Reply, error) {
 	if c.ws == nil {
 		return Reply{}, setupf("an https:// target takes no OCPP calls; use ws:// or wss://")
 	}
-	select {
-	case c.turn <- struct{}{}:
-		defer func() { <-c.turn }()
-	case <-c.done:
-		return Reply{}, c.err
-	case <-ctx.Done():
-		return Reply{}, ctx.Err()
+	if err := c.acquire(ctx, c.calling); err != nil {
+		return Reply{}, err
 	}
+	defer func() { <-c.calling }()
 	for first := c.charger.owed(a); first != ""; first = c.charger.owed(a) {
-		reply, err := c.exchange(ctx, first)
+		reply, err := c.send(ctx, first)
 		if err != nil {
 			return Reply{}, err
 		}
@@ -62,19 +59,41 @@ func (c *Conn) Call(ctx context.Context, a Action) (Reply, error) {
 			return Reply{}, &BootError{c.charger.id, reply}
 		}
 	}
-	return c.exchange(ctx, a)
+	return c.send(ctx, a)
 }
 
-func (c *Conn) exchange(ctx context.Context, a Action) (Reply, error) {
-	if a == Boot {
-		_ = c.awaitInterval(ctx) // both of its errors are found again below
-	}
+func (c *Conn) acquire(ctx context.Context, lock chan struct{}) error {
 	if err := cmp.Or(ctx.Err(), c.Err()); err != nil {
+		return err
+	}
+	select {
+	case lock <- struct{}{}:
+		return nil
+	case <-c.done:
+		return c.err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (c *Conn) send(ctx context.Context, a Action) (Reply, error) {
+	if a == Boot {
+		if err := c.awaitInterval(ctx); err != nil {
+			return Reply{}, err
+		}
+	}
+	return c.exchange(ctx, a, func() (name, payload string) { return c.request(a, time.Now()) })
+}
+
+// exchange sends one message and waits for its answer. It calls request under the charger's lock.
+func (c *Conn) exchange(ctx context.Context, a Action, request func() (name, payload string)) (Reply, error) {
+	if err := c.acquire(ctx, c.turn); err != nil {
 		return Reply{}, err
 	}
+	defer func() { <-c.turn }()
 	id, call := c.server.uniqueID(), &pendingCall{action: a, answered: make(chan struct{})}
 	c.charger.mu.Lock()
-	name, payload := c.request(a, time.Now())
+	name, payload := request()
 	c.awaited[id] = call
 	c.charger.mu.Unlock()
 	if name == "" {
@@ -129,7 +148,7 @@ func (c *Conn) take(f frame) error {
 	return nil
 }
 
-// listen hands answers to their calls, and declines the server's own calls,
+// listen hands answers to their calls, and answers the server's own calls,
 // until the connection ends. Other message types are ignored.
 func (c *Conn) listen() error {
 	defer func() { _ = c.ws.CloseNow() }() // wakes any Ping
@@ -144,8 +163,7 @@ func (c *Conn) listen() error {
 		}
 		switch f.kind {
 		case typeCall:
-			answer := fmt.Appendf(nil, `[%d,%s,"NotImplemented","This charger only generates load",{}]`, typeCallError, quote(f.id))
-			_ = c.write(answer) // the next read fails too
+			c.answer(f)
 		case typeCallResult, typeCallError:
 			if err := c.take(f); err != nil {
 				return err
@@ -183,6 +201,9 @@ func parseFrame(message []byte) (f frame, ok bool) {
 		return f, false
 	}
 	switch f.kind {
+	case typeCall:
+		f.payload = parts[len(parts)-1]
+		_ = json.Unmarshal(parts[2], &f.name) // a call without a name is not implemented either
 	case typeCallResult:
 		f.payload = parts[2]
 	case typeCallError:

@@ -152,8 +152,11 @@ func Redact(text string) string {
 	return (&url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path, RawPath: u.RawPath}).String()
 }
 
-// Overwrites warns of what a boot does to a server's records.
-const Overwrites = "A boot may overwrite the details that the server has stored for that charger, such as its model and serial number."
+// Sentences for the notice that comes before any load.
+const (
+	Overwrites   = "A boot may overwrite the details that the server has stored for that charger, such as its model and serial number."
+	Interrupting = "At Ctrl-C the chargers stop their transactions and hang up; a second Ctrl-C does not wait for that."
+)
 
 // SpeaksOCPP is false for https://, where Dial does the TLS handshake and one
 // GET, and then holds the connection.

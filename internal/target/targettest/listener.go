@@ -3,6 +3,7 @@ package targettest
 import (
 	"net"
 	"sync"
+	"time"
 )
 
 // A limitedListener counts the server's connections, and resets those past its limit.
@@ -18,7 +19,7 @@ func (l limitedListener) Accept() (net.Conn, error) {
 			return nil, err
 		}
 		if l.server.admit() {
-			return countedConn{conn, sync.OnceFunc(l.server.release)}, nil
+			return countedConn{conn, l.server, sync.OnceFunc(l.server.release)}, nil
 		}
 		_ = conn.(*net.TCPConn).SetLinger(0)
 		_ = conn.Close()
@@ -44,7 +45,26 @@ func (s *Server) release() {
 
 type countedConn struct {
 	net.Conn
+	server  *Server
 	release func()
+}
+
+// Write is slow to send a WebSocket close over ws://, and counts how many are being answered.
+func (c countedConn) Write(p []byte) (int, error) {
+	const closeFrame = 0x88
+	if s := c.server; s.options.SlowClose > 0 && len(p) > 0 && p[0] == closeFrame {
+		s.countClosing(+1)
+		time.Sleep(s.options.SlowClose)
+		s.countClosing(-1)
+	}
+	return c.Conn.Write(p)
+}
+
+func (s *Server) countClosing(by int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.closing += by
+	s.tally.MostClosing = max(s.tally.MostClosing, s.closing)
 }
 
 func (c countedConn) Close() error {

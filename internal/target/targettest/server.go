@@ -2,6 +2,7 @@
 package targettest
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -32,8 +33,21 @@ type Options struct {
 	Delay          time.Duration // of each call, or of the GET
 	Pool           int           // how many delays may run at once; 0 is any number
 	MaxConnections int           // any more are reset
+	PoolWait       time.Duration // if set, a call that waits so long for the pool gets a CALLERROR
+	IdleTimeout    time.Duration // if set, a connection with no message or ping for so long is closed
+	SlowClose      time.Duration // how long a WebSocket close takes to be answered
+
+	DialRate   int // if set, dials past so many a second get DialStatus
+	DialStatus int
+	RetryAfter time.Duration // that comes with it, in whole seconds
+	Duplicate  Duplicate
+	Linger     time.Duration // for which a charger still counts as connected after it has hung up
 
 	PendingBoots int           // so many boots, the first to arrive, are told Pending
+	PendingFirst bool          // so is each charger's first
+	WantsReport  bool          // and any more, until the charger has answered a GetBaseReport
+	BootRate     int           // so are those past so many a second
+	BootsAtOnce  int           // and those that come while so many are under way
 	RejectBoots  bool          // the others are told Rejected
 	Interval     time.Duration // in the answer to a boot, in whole seconds; by default 5 minutes
 	IDTag        string        // if set, any other tag is Invalid
@@ -53,6 +67,7 @@ const (
 	HangUp                      // closes the connection
 	WrongID                     // an answer to some other call, and then the right one
 	CallsBack                   // a call of its own, and then the right answer
+	LosesStart                  // the first start opens its transaction, and the connection closes with no answer
 )
 
 // A Message is a call that the server received, or a CALLERROR with its code as the Name.
@@ -75,6 +90,12 @@ type Server struct {
 	open     int
 	boots    int
 	messages []Message
+
+	booting, closing int
+	dials, bootRate  bucket
+	records          map[string]*record
+	transactions     map[string]transaction // by id
+	tally            Tally
 }
 
 // Start starts a server on a free port.
@@ -92,6 +113,7 @@ func Start(t testing.TB, o Options) *Server {
 	tcp, err := net.Listen("tcp", "127.0.0.1:0")
 	check(t, err)
 	s := &Server{URL: o.Scheme + "://" + tcp.Addr().String() + "/ocpp", options: o, pool: make(chan struct{}, o.Pool)}
+	s.records, s.transactions = map[string]*record{}, map[string]transaction{}
 	var listener net.Listener = limitedListener{tcp, s}
 	if o.Scheme != "ws" {
 		s.Certs = WriteCerts(t)
@@ -162,24 +184,63 @@ func (s *Server) serveHTTP(w http.ResponseWriter, r *http.Request) {
 		s.delay()
 		_, _ = io.WriteString(w, "ok\n")
 	default:
-		if ws, err := websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: o.Subprotocols}); err == nil {
-			s.serveCharger(ws, charger)
-			_ = ws.CloseNow()
-		}
+		s.upgrade(w, r, charger)
 	}
 }
 
-// delay holds a place in the pool for the call's time.
-func (s *Server) delay() {
-	if s.options.Delay == 0 {
+func (s *Server) upgrade(w http.ResponseWriter, r *http.Request, charger string) {
+	status, duplicate := s.screen(charger, w.Header())
+	if status != 0 {
+		w.WriteHeader(status)
 		return
 	}
+	var idle *time.Timer
+	ws, err := websocket.Accept(w, r, &websocket.AcceptOptions{
+		Subprotocols: s.options.Subprotocols,
+		OnPingReceived: func(context.Context, []byte) bool {
+			s.stayAwake(idle)
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			s.tally.Pings++
+			return s.options.Fault != Silent
+		},
+	})
+	if err != nil {
+		return
+	}
+	hangUp := func() { _ = ws.CloseNow() }
+	defer hangUp()
+	idle = time.AfterFunc(time.Hour, hangUp)
+	defer idle.Stop()
+	s.stayAwake(idle)
+	switch {
+	case duplicate && s.options.Duplicate == CloseNew:
+		_ = ws.Close(websocket.StatusPolicyViolation, "a connection with this ID already exists")
+	case duplicate && s.options.Duplicate == DropNew:
+	default:
+		s.hold(ws, charger, idle)
+	}
+}
+
+// stayAwake puts off a connection's idle timeout.
+func (s *Server) stayAwake(idle *time.Timer) { idle.Reset(cmp.Or(s.options.IdleTimeout, time.Hour)) }
+
+// delay holds a place in the pool for the call's time. It reports false if it got none.
+func (s *Server) delay() bool {
+	if s.options.Delay == 0 {
+		return true
+	}
 	if s.options.Pool > 0 {
-		s.pool <- struct{}{}
+		select {
+		case s.pool <- struct{}{}:
+		case <-time.After(cmp.Or(s.options.PoolWait, time.Hour)):
+			return false
+		}
 		defer func() { <-s.pool }()
 	}
 	select {
 	case <-time.After(s.options.Delay):
 	case <-s.ctx.Done():
 	}
+	return true
 }

@@ -82,11 +82,14 @@ func (r *LoadTest) most() int64 { return 10*(r.connections+r.messages) + 10_000 
 func (r *LoadTest) Plan() string {
 	s, what := r.Scenario, "Each does a TLS handshake and one GET."
 	if r.server.SpeaksOCPP() {
-		what = fmt.Sprintf("The chargers are %s and up. They boot, authorise and send the workload's messages, about %d calls besides their openings.", r.server.ChargerID(0), r.messages)
+		what = fmt.Sprintf("The chargers are %s and up. They boot, authorise and send the workload's messages, "+
+			"about %d calls besides their openings. %s", r.server.ChargerID(0), r.messages, target.Overwrites)
 	}
 	_, length := s.Played()
-	return fmt.Sprintf("Playing %v of %s from %s against %s, and up to %v more while requests are open. It makes about %d connections. %s It stops at %d connections and calls in all, or at Ctrl-C.",
-		workloads.Duration(length), s.Name, workloads.TimeOfDay(s.Setting().ClockS*1e9), r.server, workloads.Duration(s.Slice.Overtime), r.connections, what, r.most())
+	return fmt.Sprintf("Playing %v of %s from %s against %s, and up to %v more while requests are open. "+
+		"It makes about %d connections. %s It stops at %d connections and calls in all. %s",
+		workloads.Duration(length), s.Name, workloads.TimeOfDay(s.Setting().ClockS*1e9), r.server, workloads.Duration(s.Slice.Overtime),
+		r.connections, what, r.most(), target.Interrupting)
 }
 
 // Play sends the load, and returns the record with what the reader should be warned of.

@@ -2,8 +2,7 @@ package measure
 
 import (
 	"context"
-	"errors"
-	"fmt"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -26,32 +25,31 @@ var callKinds = []callKind{
 
 // measureCalls leaves out a call that the server fails, and says so.
 func (m *measurer) measureCalls(ctx context.Context) error {
-	if !m.server.SpeaksOCPP() {
-		return nil
-	}
 	for _, kind := range callKinds {
-		conns := m.open()
-		if len(conns) == 0 {
-			return errors.New("no booted charger is still connected, so no call can be measured")
+		booted := m.those(func(charger int) bool { return m.isOpen(charger) && !m.pending[charger] })
+		if len(booted) == 0 {
+			m.warnf("%s was not measured, and the workload gives it no cost: the server had closed every connection", kind.name)
+			continue
 		}
-		o, err := m.calls(ctx, kind, conns, m.share(callsShare)/time.Duration(len(callKinds)))
+		m.awaitQuiet(ctx)
+		o, err := m.calls(ctx, kind, booted, m.share(callsShare)/time.Duration(len(callKinds)))
 		switch {
 		case err == nil:
 			m.result.Calls = append(m.result.Calls, o)
 		case isOverload(err) && ctx.Err() == nil:
-			m.warnf("%s was not measured, and the workload gives it no cost: %v", kind.name, err)
+			m.warnf("%s was not measured, and the workload gives it no cost: %s", kind.name, describe(err))
 		default:
-			return fmt.Errorf("measuring %s: %w", kind.name, err)
+			return err
 		}
 	}
 	return nil
 }
 
-func (m *measurer) calls(ctx context.Context, kind callKind, conns []*target.Conn, length time.Duration) (Operation, error) {
+func (m *measurer) calls(ctx context.Context, kind callKind, chargers []int, length time.Duration) (Operation, error) {
 	var refusal atomic.Pointer[string]
-	do := func(ctx context.Context, worker, _ int) error {
+	do := func(ctx context.Context, charger int) error {
 		for _, action := range kind.actions {
-			reply, err := conns[worker].Call(ctx, action)
+			reply, err := m.conns[charger].Call(ctx, action)
 			if err != nil {
 				return err
 			}
@@ -62,28 +60,30 @@ func (m *measurer) calls(ctx context.Context, kind callKind, conns []*target.Con
 		return nil
 	}
 	left := callsEach * m.Chargers
-	alone, err := oneAtATime(ctx, min(200, left/5), length/4, do)
+	alone := m.play(ctx, load{do: do, chargers: chargers, repeat: true, inFlight: 1, count: min(200, left/5), length: length / 4})
+	if alone.err != nil {
+		return Operation{}, alone.err
+	}
+	left -= alone.count
+	r, err := m.saturate(ctx, search{name: kind.name, alone: alone, ceiling: len(chargers), play: func(inFlight int) (round, bool) {
+		open := slices.DeleteFunc(slices.Clone(chargers), func(charger int) bool { return !m.isOpen(charger) })
+		if left < 2 || len(open) == 0 {
+			return round{}, false
+		}
+		r := m.play(ctx, load{do: do, chargers: open, repeat: true, inFlight: inFlight, count: left / 2, length: length / 2})
+		left -= len(r.attempts)
+		return r, true
+	}})
 	if err != nil {
 		return Operation{}, err
-	}
-	left -= len(alone)
-
-	var r round
-	for inFlight := firstInFlight(2 * alone.mean()); ; inFlight *= 4 {
-		r = m.load(ctx, min(inFlight, len(conns)), max(1, left/2), length/2, do)
-		if r.err != nil {
-			return Operation{}, r.err
-		}
-		if left -= r.count; r.queued(alone.mean()) || inFlight >= len(conns) || left == 0 {
-			break
-		}
 	}
 	if status := refusal.Load(); status != nil {
 		m.warnf("the server answered %s with %s, so that figure may be the cost of a refusal; see --id-tag", kind.name, *status)
 	}
 	r.count *= len(kind.actions)
-	for i := range alone {
-		alone[i] /= float64(len(kind.actions))
+	unloaded := alone.unloaded()
+	for i := range unloaded {
+		unloaded[i] /= float64(len(kind.actions))
 	}
-	return m.observe(kind.name, alone, []round{r}, m.result.RoundTripMS), nil
+	return m.observe(kind.name, unloaded, []round{r}, m.result.RoundTripMS), nil
 }

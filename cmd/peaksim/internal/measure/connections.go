@@ -1,7 +1,9 @@
 package measure
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -12,106 +14,117 @@ import (
 // probe takes one charger through its boot, so that a wrong setting ends the
 // measurement before any load is sent.
 func (m *measurer) probe(ctx context.Context) error {
-	defer m.rest(ctx)
-	if _, err := timed(ctx, func(ctx context.Context) error { return m.dial(ctx, 0) }); err != nil {
+	m.dialsLeft.Add(-1)
+	c, reply, err := m.server.Connect(ctx, 0)
+	if err != nil {
 		return fmt.Errorf("connecting to %s: %w", m.server, err)
 	}
-	c := m.held[0]
-	m.result.Version, m.result.RoundTripMS = c.Version(), millis(c.TCPTime())
-	if !m.server.SpeaksOCPP() {
-		return nil
-	}
-	for waited := time.Duration(0); ; {
-		var reply target.Reply
-		if _, err := timed(ctx, func(ctx context.Context) (err error) {
-			reply, err = c.Call(ctx, target.Boot)
-			return err
-		}); err != nil {
-			return err
-		}
-		if reply.Accepted {
-			m.result.HeartbeatS = reply.Interval.Seconds()
-			break
-		}
-		wait := max(reply.Interval, time.Second)
-		if waited += wait; reply.Status != "Pending" || waited > patience {
-			return fmt.Errorf("the server answered the boot of charger %s with %s; register the chargers there, or name ones that it accepts with --id-pattern",
-				m.server.ChargerID(0), reply.Status)
-		}
-		sleep(ctx, wait)
-	}
-	ping, cancel := context.WithTimeout(ctx, 2*time.Second)
-	defer cancel()
-	m.pongs = c.Ping(ping) == nil
+	m.conns[0], m.probeTime = c, c.OpeningTime()
+	m.result.Version, m.result.RoundTripMS, m.result.HeartbeatS = c.Version(), millis(c.TCPTime()), reply.Interval.Seconds()
+	m.pongs = m.server.SpeaksOCPP() && try(ctx, 0, 2*time.Second, func(ctx context.Context, _ int) error { return c.Ping(ctx) }).succeeded()
+	m.start = time.Now() // a first boot may have been Pending for a minute
 	return nil
 }
 
-// measureConnections leaves chargers connected and booted, for the calls.
-func (m *measurer) measureConnections(ctx context.Context) error {
-	r := &m.result
-	if m.server.SpeaksOCPP() {
-		handshake, err := m.connections(ctx, "handshake", m.dial, m.share(handshakeShare), 2)
-		if err != nil {
-			return err
-		}
-		r.Handshake = &handshake
+// measureHandshakes times connections without their boot.
+func (m *measurer) measureHandshakes(ctx context.Context) error {
+	size := m.result.DialLimit.allowance(len(m.fleet))
+	o, err := m.connections(ctx, series{
+		name: "handshake", do: m.handshake, size: size, ceiling: size, rounds: 1, reserve: dialsEach / 2, length: m.share(handshakeShare),
+	})
+	if m.pongs {
+		o.UnloadedMS = max(o.UnloadedMS-m.result.RoundTripMS, o.UnloadedMS/2)
 	}
-	var err error
-	length := max(m.share(1-callsShare)-time.Since(m.start), m.Length/4)
-	r.Connection, err = m.connections(ctx, "connection", m.connect, length, 10)
-	if refused := m.notAccepted.Load(); refused > 0 {
-		m.warnf("%d of %d boots were told Pending or Rejected, and count as connections all the same, so an accepted one may cost more. "+
-			"If the server paces boots, add aggregator.admission; if it does not know every charger, see --id-pattern", refused, m.boots.Load())
-	}
+	m.result.Handshake = &o
 	return err
 }
 
-// connections times an operation that leaves a charger connected: alone, and
-// then in rounds in which the whole fleet connects.
-func (m *measurer) connections(ctx context.Context, name string, connect func(context.Context, int) error, length time.Duration, mostRounds int) (Operation, error) {
-	do := func(ctx context.Context, _, charger int) error { return connect(ctx, charger) }
-	m.rest(ctx)
-	alone, err := oneAtATime(ctx, min(m.chargers, 100), m.share(unloadedShare), do)
-	if err != nil {
-		return Operation{}, err
+// measureConnections keeps within the limits that the earlier steps found, and takes the time that they left.
+func (m *measurer) measureConnections(ctx context.Context) (err error) {
+	s := series{name: "connection", do: m.connect, size: m.result.DialLimit.allowance(len(m.fleet)), rounds: 10}
+	if a := m.result.Admission; a != nil {
+		s.size = a.Rate.allowance(s.size)
+	}
+	s.ceiling, s.length = min(s.size, cmp.Or(m.mostBooting, s.size)), max(m.Length-time.Since(m.start), m.Length/3)
+	m.result.Connection, err = m.connections(ctx, s)
+	return err
+}
+
+// allowance returns how many of some chargers may come at once, after a second's rest. The limit may be nil.
+func (l *RateLimit) allowance(chargers int) int {
+	if l == nil {
+		return chargers
+	}
+	return min(chargers, max(1, int(0.8*min(l.PerSecond, float64(l.Burst)))))
+}
+
+// A series is rounds of a task that leaves a charger connected.
+type series struct {
+	name    string
+	do      task
+	size    int // the most chargers in a round
+	ceiling int // the most in flight
+	rounds  int // the most that count
+	reserve int // connections of each charger that are kept for later steps
+	length  time.Duration
+}
+
+// connections times the task alone, and then in rounds in which the whole fleet connects.
+func (m *measurer) connections(ctx context.Context, s series) (Operation, error) {
+	start, limited := time.Now(), s.ceiling < len(m.fleet)
+	play := func(inFlight, count int, length time.Duration) round {
+		if err := m.rest(ctx); err != nil {
+			return round{err: err}
+		}
+		r := m.play(ctx, load{do: s.do, chargers: m.fleet, inFlight: inFlight, count: count, length: length})
+		r.dropped = m.noteDrops(r.attempts)
+		return r
+	}
+	var alone round
+	for tries := 1; alone.count == 0; tries++ {
+		alone = play(1, min(s.size, 100), m.share(unloadedShare))
+		if errors.Is(alone.err, target.ErrHeld) && m.server.LengthenRest() {
+			alone.count = 0
+		} else if alone.err != nil && (!isOverload(alone.err) || alone.count == 0 && tries >= mostTries) {
+			return Operation{}, fmt.Errorf("measuring one %s at a time: %w", s.name, alone.err)
+		}
 	}
 	m.noteRoundTrip()
 
-	var rounds []round
-	inFlight, ceiling := min(firstInFlight(alone.mean()), m.chargers), m.chargers
-	// Connections are kept back for one round of each later step.
-	for start := time.Now(); len(rounds) == 0 || (len(rounds) < mostRounds && time.Since(start) < length && m.dialsLeft.Load() > int64(5*m.chargers)); {
-		m.rest(ctx)
-		r := m.load(ctx, inFlight, m.chargers, length/3, do)
-		switch {
-		case r.err != nil && (!isOverload(r.err) || inFlight == 1 || ctx.Err() != nil):
-			return Operation{}, fmt.Errorf("with %d connecting at once: %w", r.inFlight, r.err)
-		case r.err != nil || (m.dropped() > 0 && inFlight > 1):
-			// A refusal or a dropped SYN leaves the server idle, so the round says nothing of its rate.
-			if r.err != nil {
-				m.warnf("with %d connecting at once, %v; the workload does not have that failure", r.inFlight, r.err)
-			}
-			inFlight = max(1, inFlight/3)
-			ceiling = inFlight
-		case len(rounds) == 0 && !r.queued(alone.mean()) && inFlight < ceiling:
-			inFlight = min(4*inFlight, ceiling)
-		default:
+	spare := func() bool { return m.dialsLeft.Load() > int64((s.reserve+1)*len(m.fleet)) }
+	first, err := m.saturate(ctx, search{name: s.name, alone: alone, ceiling: s.ceiling, play: func(inFlight int) (round, bool) {
+		if !spare() {
+			return round{}, false
+		}
+		return play(inFlight, s.size, s.length/3), true
+	}})
+	if err != nil {
+		return Operation{}, err
+	}
+	first.capped = first.capped || limited
+	rounds := []round{first}
+	for len(rounds) < s.rounds && time.Since(start) < s.length && spare() {
+		r := play(first.inFlight, s.size, s.length/3)
+		if r.err != nil && !isOverload(r.err) {
+			return Operation{}, fmt.Errorf("measuring %s with %d at once: %w", s.name, r.inFlight, r.err)
+		}
+		if r.level, r.capped = first.level, first.capped; r.err == nil && !r.dropped {
 			rounds = append(rounds, r)
 		}
 	}
 	if len(rounds) >= 3 {
 		rounds = rounds[1:] // the server may still have been compiling or filling its pools
-		m.warnIfUnsteady(name, rounds)
+		m.warnIfUnsteady(s.name, rounds)
 	}
 	// The first job reaches the server after one and a half round trips, and the last answer takes half.
-	return m.observe(name, alone, rounds, 2*m.result.RoundTripMS), nil
+	return m.observe(s.name, alone.unloaded(), rounds, 2*m.result.RoundTripMS), nil
 }
 
 // noteRoundTrip takes the first quartile of TCP's handshakes, which the server's process has no part in.
 func (m *measurer) noteRoundTrip() {
 	var l latencies
-	for _, c := range m.open() {
-		l = append(l, millis(c.TCPTime()))
+	for _, charger := range m.open() {
+		l = append(l, millis(m.conns[charger].TCPTime()))
 	}
 	if slices.Sort(l); len(l) > 0 {
 		m.result.RoundTripMS = l.quantile(0.25)
@@ -121,9 +134,10 @@ func (m *measurer) noteRoundTrip() {
 func (m *measurer) warnIfUnsteady(name string, rounds []round) {
 	var rates []float64
 	for _, r := range rounds {
-		rates = append(rates, float64(r.count)/r.elapsed.Seconds())
+		rates = append(rates, r.perSecond())
 	}
 	if low, high := slices.Min(rates), slices.Max(rates); high > 1.5*low {
-		m.warnf("the rate of %ss varied from %.0f to %.0f a second between rounds; measure again on quieter machines, or with a longer --time", name, low, high)
+		m.warnf("the rate of %ss varied from %.0f to %.0f a second between rounds; "+
+			"measure again on quieter machines, or with a longer --time", name, low, high)
 	}
 }

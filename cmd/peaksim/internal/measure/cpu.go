@@ -39,6 +39,14 @@ func (u usage) cores(elapsed time.Duration) float64 { return u.cpu.Seconds() / e
 // saturation is the share of the time from which a core or a thread counts as never resting.
 const saturation = 0.85
 
+// nearlyFull is the share from which a queue may be for the CPU, and so shows no pool.
+const nearlyFull = 0.7
+
+// busy returns the share of the time for which the cores, or the busiest thread, had work.
+func (u usage) busy(elapsed time.Duration) float64 {
+	return max(max(u.cpu, u.runnable)/time.Duration(max(1, u.cpus)), u.busiest).Seconds() / elapsed.Seconds()
+}
+
 // saturated reports whether CPU time was the limit: the processes filled their
 // cores, or would have but for others, or one thread never rested.
 func (u usage) saturated(elapsed time.Duration) bool {

@@ -2,9 +2,8 @@ package measure
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -12,94 +11,74 @@ import (
 	"github.com/peaksim/peaksim/internal/target"
 )
 
-// findLimit connects every charger, to see whether the server holds them all.
-// That also warms the server up.
+// fill connects the chargers that are not connected, as fast as the server lets it.
+func (m *measurer) fill(ctx context.Context, chargers []int) (attempts, error) {
+	// A full server may leave a connection unanswered, which should not take long to find.
+	patience := min(2*time.Second+2*gently*m.probeTime, target.Patience)
+	return m.persist(ctx, chargers, offer{do: m.handshake, atOnce: gently, patience: patience, length: m.share(limitShare), dials: true})
+}
+
+// findLimit connects every charger, to see whether the server limits their number or their rate.
+// That also warms the server up. Only those that get in are used from then on.
 func (m *measurer) findLimit(ctx context.Context) error {
 	r := &m.result
-	// A full server may leave a connection unanswered, which should not take long to find.
-	wait := 2*time.Second + 10*duration(r.RoundTripMS)
-	admit := func(ctx context.Context, _, charger int) error {
-		ctx, cancel := context.WithTimeout(ctx, wait)
-		defer cancel()
-		m.drop(charger)
-		if err := m.dial(ctx, charger); err != nil || !m.pongs {
-			return err
-		}
-		return m.held[charger].Ping(ctx) // some servers open the WebSocket and then close it
+	dials, err := m.fill(ctx, m.closed())
+	if err != nil {
+		return err
 	}
-	fill := m.load(ctx, 32, m.chargers, m.share(limitShare), admit)
-	if fill.err != nil && !isOverload(fill.err) {
-		return fill.err
-	}
+	dials = dials.where(func(a attempt) bool { return !errors.Is(a.err, target.ErrHeld) })
+	refusals, connected := dials.where(attempt.failed), 1+len(dials.where(attempt.succeeded))
+	r.Held, r.DialLimit = max(1, len(m.open())), dials.rateLimit() // a server that keeps no connection open still held one
 	full := false
-	if fill.err != nil {
-		var err error
-		if full, err = m.topUp(ctx, admit); err != nil {
+	if dials.shut() {
+		if full, err = m.isFull(ctx); err != nil {
 			return err
 		}
-	}
-	if r.Held = len(m.open()); !full {
-		r.Held = max(1, r.Held) // a server that keeps no connection open still held one
 	}
 	switch {
-	case full && r.Held == 0:
-		return fmt.Errorf("the server stopped taking connections: %w", fill.err)
-	case full && m.freesAPlace(ctx, admit):
+	case full:
 		r.MaxConnections = new(r.Held)
-		m.chargers = max(1, r.Held*9/10)
-	case fill.err != nil:
-		m.warnf("after %d connections, %v; that was no fixed limit on connections, so the workload does not have it", fill.count, fill.err)
-	case fill.count < m.chargers:
-		m.warnf("there was time to connect only %d of the %d chargers, so a limit above that would not show; give a longer --time", fill.count, m.chargers)
-	case r.Held < fill.count:
-		m.warnf("the server closed %d of %d idle connections; the workload does not have that", fill.count-r.Held, fill.count)
+	case len(refusals) > 0 && (r.DialLimit == nil || dials.shut()):
+		m.warnf("%d of %d dials failed (%s), by no fixed number or rate; the workload does not have that failure",
+			len(refusals), len(dials), describe(refusals[0].err))
+	case connected < m.Chargers:
+		m.warnf("there was time to connect only %d of the %d chargers; give a longer --time", connected, m.Chargers)
+	case r.Held < connected && m.server.SpeaksOCPP():
+		m.warnf("the server closed %d of %d idle connections; the workload does not have that", connected-r.Held, connected)
+	}
+	m.warnOfBurst("connections", r.DialLimit)
+	if open := m.open(); full {
+		m.fleet = open[:max(1, len(open)*9/10)]
+		for _, charger := range open[len(m.fleet):] {
+			m.drop(charger)
+		}
+	} else if len(open) > 0 && m.server.SpeaksOCPP() {
+		m.fleet = open
 	}
 	return nil
 }
 
-// topUp connects the remaining chargers one at a time, since a crowd is refused
-// before the last places are taken. The server is full if it refuses three in a row.
-func (m *measurer) topUp(ctx context.Context, admit task) (full bool, err error) {
-	failures, start := 0, time.Now()
-	for charger, c := range m.held {
-		for c == nil || c.Err() != nil {
-			if failures == 0 && time.Since(start) > m.share(limitShare)+time.Second {
-				return false, nil
-			}
-			switch err := admit(ctx, 0, charger); {
-			case err == nil:
-				failures, c = 0, m.held[charger]
-			case !isOverload(err):
-				return false, err
-			default:
-				m.drop(charger)
-				if failures++; failures == 3 {
-					return true, nil
-				}
-				sleep(ctx, 50*time.Millisecond)
-			}
-		}
+// isFull tells a limit on connections from a ban or a quota: when some chargers hang up,
+// about as many get in.
+func (m *measurer) isFull(ctx context.Context) (bool, error) {
+	open, refused := m.open(), m.closed()
+	freed := open[len(open)-min(10, len(open)):]
+	for _, charger := range freed {
+		m.drop(charger)
 	}
-	return false, nil
+	m.server.Settle(ctx)
+	_, err := m.fill(ctx, append(refused, freed...))
+	change := len(m.open()) - len(open)
+	m.result.Held = max(m.result.Held, len(m.open()))
+	return len(m.open()) > 0 && 2*max(change, -change) <= len(freed), err
 }
 
-// freesAPlace tells a limit on connections from one on their rate: chargers that
-// hang up can at once connect again.
-func (m *measurer) freesAPlace(ctx context.Context, admit task) bool {
-	var freed []int
-	for charger, c := range m.held {
-		if c != nil && c.Err() == nil && len(freed) < 10 {
-			m.drop(charger)
-			freed = append(freed, charger)
-		}
+// warnOfBurst compares a limit, which may be nil, with the model's.
+func (m *measurer) warnOfBurst(what string, l *RateLimit) {
+	if l != nil && (float64(l.Burst) < l.PerSecond/2 || float64(l.Burst) > 2*l.PerSecond+2) {
+		m.warnf("the server takes about %d %s at once before its rate applies, and the model takes a second's worth, %.0f; "+
+			"check a storm with run --target", l.Burst, what, l.PerSecond)
 	}
-	sleep(ctx, 50*time.Millisecond+2*duration(m.result.RoundTripMS))
-	for _, charger := range freed[:(len(freed)+1)/2] {
-		if admit(ctx, 0, charger) != nil {
-			return false
-		}
-	}
-	return true
 }
 
 // synLinearTimeouts is zero on systems that lack the setting.
@@ -109,74 +88,78 @@ func synLinearTimeouts() int {
 	return n
 }
 
-// wasDropped reports whether TCP sent the SYN again, which it first does after a second.
-func (m *measurer) wasDropped(c *target.Conn) bool {
-	return c != nil && c.TCPTime() > 950*time.Millisecond+duration(m.result.RoundTripMS)
-}
-
-func (m *measurer) dropped() (n int) {
-	for _, c := range m.held {
-		if m.wasDropped(c) {
-			n++
-		}
+// noteDrops reports whether TCP had to send a SYN again, which it first does after a second.
+// The backlog is then the most handshakes that were under way. That is the model's meaning,
+// and exceeds listen(2)'s figure by what the server had accepted and not yet served.
+func (m *measurer) noteDrops(dials attempts) bool {
+	dials = dials.where(func(a attempt) bool { return m.conns[a.charger] != nil })
+	prompt := dials.where(func(a attempt) bool {
+		return m.conns[a.charger].TCPTime() < 950*time.Millisecond+duration(m.result.RoundTripMS)
+	})
+	if len(prompt) == len(dials) {
+		return false
 	}
-	return n
+	backlog := max(1, prompt.mostAtOnce())
+	if m.result.ListenBacklog == nil || backlog > *m.result.ListenBacklog {
+		m.result.ListenBacklog = &backlog
+	}
+	return true
 }
 
-// findBacklog dials with every charger at once. If SYNs are dropped, the backlog
-// is the most handshakes that were under way. That is the model's meaning, and
-// exceeds listen(2)'s figure by what the server had accepted and not yet served.
+// crowd returns as many of some chargers as the server can serve in the time for a crowd.
+func (m *measurer) crowd(chargers []int, perSecond float64) []int {
+	return chargers[:min(len(chargers), max(2, int(perSecond*min(m.share(crowdShare), target.Patience/2).Seconds())))]
+}
+
+// together has chargers do a task at the same moment.
+func (m *measurer) together(ctx context.Context, chargers []int, do task) (attempts, error) {
+	r := m.play(ctx, load{do: do, chargers: chargers, inFlight: len(chargers), count: len(chargers)})
+	if r.err != nil && !isOverload(r.err) {
+		return nil, r.err
+	}
+	return r.attempts, ctx.Err()
+}
+
+// findBacklog dials with every charger at once, and leaves them connected.
 func (m *measurer) findBacklog(ctx context.Context) error {
 	handshake := m.result.Connection
 	if m.result.Handshake != nil {
 		handshake = *m.result.Handshake
 	}
-	n := min(m.chargers, int(handshake.PerSecond*patience.Seconds()/2), int(m.dialsLeft.Load()))
-	if n < 2 || time.Since(m.start) > m.Length+Grace-patience-time.Second {
-		return nil
-	}
-	m.rest(ctx)
-	spans := make([]span, n)
-	burst := m.load(ctx, n, n, 0, func(ctx context.Context, _, charger int) error {
-		start := time.Now()
-		err := m.dial(ctx, charger)
-		if c := m.held[charger]; c != nil && !m.wasDropped(c) {
-			spans[charger] = span{start, time.Now()}
-		}
+	if err := m.rest(ctx); err != nil {
 		return err
-	})
-	if burst.err != nil && !isOverload(burst.err) {
-		return burst.err
 	}
-	if m.dropped() > 0 {
-		m.result.Burst, m.result.ListenBacklog = n, new(max(1, mostAtOnce(spans)))
-	} else if burst.err == nil {
-		m.result.Burst = n
+	chargers := m.crowd(m.fleet, handshake.PerSecond)
+	dials, err := m.together(ctx, chargers[:m.result.DialLimit.allowance(len(chargers))], m.dial)
+	if err != nil {
+		return err
 	}
-	if burst.err != nil {
-		m.warnf("%d of %d chargers that dialled at once failed (%v); the workload may not have that failure", n-burst.count, n, burst.err)
+	m.result.Burst = len(dials)
+	m.noteDrops(dials)
+	if failed := dials.where(attempt.failed); len(failed) > 0 && !errors.Is(failed[0].err, target.ErrHeld) {
+		m.result.DialOverflow = overflow(dials)
 	}
-	return nil
+	if m.server.SpeaksOCPP() {
+		_, err = m.fill(ctx, m.closed())
+	}
+	return err
 }
 
-type span struct{ start, end time.Time }
-
-// mostAtOnce returns the largest number of spans that overlap.
-func mostAtOnce(spans []span) (most int) {
-	var starts, ends []time.Time
-	for _, s := range spans {
-		if s.end.After(s.start) {
-			starts, ends = append(starts, s.start), append(ends, s.end)
-		}
+// overflow describes a crowd of which some failed. If they failed late, the server has a longest
+// wait. If they failed early, it has a longest queue.
+func overflow(crowd attempts) *Overflow {
+	failures, successes := crowd.where(attempt.failed), crowd.where(attempt.succeeded)
+	o := &Overflow{Crowd: len(crowd), Failed: len(failures), Error: describe(failures[0].err)}
+	failures = failures.where(func(a attempt) bool { return !errors.Is(a.err, context.DeadlineExceeded) })
+	if len(failures) < 3 || len(successes) == 0 {
+		return o
 	}
-	slices.SortFunc(starts, time.Time.Compare)
-	slices.SortFunc(ends, time.Time.Compare)
-	ended := 0
-	for i, start := range starts {
-		for !ends[ended].After(start) {
-			ended++
-		}
-		most = max(most, i+1-ended)
+	failed, served := failures.latencies(), successes.latencies()
+	switch slowest := served[len(served)-1]; {
+	case failed.quantile(0.25) > 0.6*slowest:
+		o.WaitMS = failed.quantile(0.25)
+	case failed.quantile(0.9) < 0.6*slowest:
+		o.UnderWay = successes.mostAtOnce()
 	}
-	return most
+	return o
 }

@@ -2,49 +2,65 @@ package measure
 
 import (
 	"context"
-	"slices"
+	"errors"
+	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/peaksim/peaksim/internal/target"
 )
 
 // A round is a spell of closed-loop load, from an idle server to an idle server.
 // All the work that it asks for is done within it, so none is miscounted.
 type round struct {
+	attempts          attempts
 	count, inFlight   int
 	elapsed           time.Duration
 	latency           time.Duration // summed
 	server, generator usage
 	err               error // the first failure, which ends the round
+
+	dropped bool // TCP had to repeat a SYN
+	level   bool // more in flight would not have raised the rate
+	capped  bool // the server refused more than this
 }
 
-// A task is the nth operation of a round. No two with the same worker overlap.
-type task func(ctx context.Context, worker, n int) error
+// A load says how a round goes. It ends when count tasks have begun, or length has passed.
+type load struct {
+	do              task
+	chargers        []int
+	repeat          bool // a charger keeps at the task. Otherwise each does it once
+	inFlight, count int
+	length          time.Duration
+}
 
-// load keeps inFlight operations under way until it has started count, or length has passed.
-func (m *measurer) load(ctx context.Context, inFlight, count int, length time.Duration, do task) round {
-	r := round{inFlight: min(inFlight, count)}
+func (m *measurer) play(ctx context.Context, l load) round {
+	r := round{inFlight: min(l.inFlight, l.count, len(l.chargers))}
+	if !l.repeat {
+		l.count = min(l.count, len(l.chargers))
+	}
 	var mu sync.Mutex
 	var next atomic.Int64
 	var workers sync.WaitGroup
+	next.Store(int64(r.inFlight))
 	server, generator := m.Server.read(), readSelf()
 	start := time.Now()
 	for worker := range r.inFlight {
 		workers.Go(func() {
-			for n := int(next.Add(1)) - 1; n < count; n = int(next.Add(1)) - 1 {
-				took, err := timed(ctx, func(ctx context.Context) error { return do(ctx, worker, n) })
-				mu.Lock()
-				if err == nil {
-					r.count++
-					r.latency += took
-				} else if r.err == nil || !isOverload(err) {
-					r.err = err
+			for n := worker; n < l.count; n = int(next.Add(1)) - 1 {
+				charger := l.chargers[worker]
+				if !l.repeat {
+					charger = l.chargers[n]
 				}
-				failed := r.err != nil
+				a := try(ctx, charger, target.Patience, l.do)
+				mu.Lock()
+				r.add(a)
+				over := r.err != nil || r.count >= 3 && time.Since(start) > l.length
 				mu.Unlock()
-				if failed || time.Since(start) > length {
+				if over {
 					return
 				}
 			}
@@ -56,31 +72,87 @@ func (m *measurer) load(ctx context.Context, inFlight, count int, length time.Du
 	return r
 }
 
-func timed(ctx context.Context, do func(context.Context) error) (time.Duration, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	start := time.Now()
-	err := do(ctx)
-	return time.Since(start), err
+func (r *round) add(a attempt) {
+	r.attempts = append(r.attempts, a)
+	if a.err == nil {
+		r.count++
+		r.latency += a.took()
+	} else if r.err == nil || !isOverload(a.err) {
+		r.err = a.err
+	}
 }
 
-// queued reports whether operations waited for each other, so that more of them
-// in flight would not have raised the rate.
+func (r round) perSecond() float64 { return float64(r.count) / r.elapsed.Seconds() }
+
+// queued reports whether operations waited for each other.
 func (r round) queued(unloadedMS float64) bool {
 	return r.count > 0 && millis(r.latency)/float64(r.count) > 2*unloadedMS
 }
 
-// firstInFlight is enough to saturate most servers, yet drains within two
-// seconds on one that does a single thing at a time.
-func firstInFlight(unloadedMS float64) int { return int(min(max(2000/unloadedMS, 4), 200)) }
+// A search looks for the load that saturates the server with one kind of work.
+type search struct {
+	name    string
+	alone   round
+	ceiling int // the most in flight
+	// play makes a round, or reports false if no more may be sent.
+	play func(inFlight int) (round, bool)
+}
+
+// saturate raises the load until work queues, and lowers it if the server fails some. Unless
+// the cause of a queue is plain, a round at another load must give the same rate.
+func (m *measurer) saturate(ctx context.Context, s search) (round, error) {
+	const mostRounds, sameRate = 8, 1.15
+	best, unloadedMS, capped := s.alone, s.alone.unloaded().mean(), false
+	// That saturates most servers, yet drains within two seconds on one that does a single thing at a time.
+	inFlight := min(int(min(max(2000/unloadedMS, 4), 200)), s.ceiling)
+	for range mostRounds {
+		r, ok := s.play(inFlight)
+		switch {
+		case !ok:
+			return best, ctx.Err()
+		case r.err != nil && (!isOverload(r.err) || ctx.Err() != nil):
+			return r, fmt.Errorf("measuring %s with %d at once: %w", s.name, r.inFlight, r.err)
+		case errors.Is(r.err, target.ErrHeld) && m.server.LengthenRest():
+			continue
+		case r.err != nil || r.dropped && inFlight > 1: // either leaves the server idle, so the round says nothing of its rate
+			if r.err != nil && !capped {
+				m.warnf("with %d at once, %s; so %s was measured with fewer", r.inFlight, describe(r.err), s.name)
+			}
+			inFlight = max(1, r.inFlight/3)
+			s.ceiling, capped = inFlight, true
+			best.capped = true
+			continue
+		}
+		r.capped = capped
+		queued, atCeiling := r.queued(unloadedMS), r.inFlight < inFlight || inFlight >= s.ceiling
+		r.level = queued && (m.Server != nil && r.mostlyIdle() || best.queued(unloadedMS) && r.perSecond() < sameRate*best.perSecond())
+		plain := r.level || r.generator.saturated(r.elapsed) || m.Server != nil && r.server.saturated(r.elapsed)
+		if queued && !plain && atCeiling && !best.queued(unloadedMS) {
+			half, ok := s.play(max(1, r.inFlight/2))
+			r.level = ok && half.err == nil && r.perSecond() < sameRate*half.perSecond()
+		}
+		if best = r; queued && plain || atCeiling {
+			break
+		}
+		if inFlight *= 2; !queued {
+			inFlight *= 2
+		}
+		inFlight = min(inFlight, s.ceiling)
+	}
+	return best, nil
+}
+
+// mostlyIdle reports whether the server and the generator had time to spare, even if they only worked by turns.
+func (r round) mostlyIdle() bool {
+	return r.server.busy(r.elapsed)+r.generator.busy(r.elapsed) < 0.5
+}
 
 // observe joins rounds into an Operation. Each round has networkMS in which the
 // server had nothing to do.
 func (m *measurer) observe(name string, alone latencies, rounds []round, networkMS float64) Operation {
-	var all round
+	all := round{inFlight: rounds[0].inFlight, level: rounds[0].level, capped: rounds[0].capped}
 	for _, r := range rounds {
 		all.count += r.count
-		all.inFlight = r.inFlight
 		all.elapsed += r.elapsed - min(duration(networkMS), r.elapsed/2)
 		all.latency += r.latency
 		all.server.add(r.server)
@@ -109,8 +181,14 @@ func (r round) limit(readCPU bool, unloadedMS float64) Limit {
 		return ServerCPU
 	case r.generator.saturated(r.elapsed):
 		return Generator
-	case !r.queued(unloadedMS):
+	case r.capped && (!r.queued(unloadedMS) || !r.level):
+		return Refusals
+	case !r.queued(unloadedMS) || !r.level:
 		return TooFew
+	case readCPU && r.server.busy(r.elapsed) > nearlyFull:
+		return Unclear
+	case r.generator.busy(r.elapsed) > nearlyFull:
+		return Generator
 	case readCPU:
 		return Waiting
 	}
@@ -120,19 +198,7 @@ func (r round) limit(readCPU bool, unloadedMS float64) Limit {
 // latencies are in milliseconds, and in order.
 type latencies []float64
 
-// oneAtATime times up to count operations, and at least three if count allows.
-func oneAtATime(ctx context.Context, count int, length time.Duration, do task) (latencies, error) {
-	var l latencies
-	for start := time.Now(); len(l) < count && (len(l) < 3 || time.Since(start) < length); {
-		took, err := timed(ctx, func(ctx context.Context) error { return do(ctx, 0, len(l)) })
-		if err != nil {
-			return nil, err
-		}
-		l = append(l, millis(max(took, time.Microsecond)))
-	}
-	slices.Sort(l)
-	return l, nil
-}
+func (r round) unloaded() latencies { return r.attempts.where(attempt.succeeded).latencies() }
 
 func (l latencies) quantile(q float64) float64 { return stat.Quantile(q, stat.Empirical, l, nil) }
 

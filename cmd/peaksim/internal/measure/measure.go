@@ -21,10 +21,9 @@ type Options struct {
 }
 
 const (
-	// Grace is how long past its Length a measurement may run before it is given up.
-	Grace = 25 * time.Second
-	// patience is the longest wait for one connection or call.
-	patience = 10 * time.Second
+	// Grace is how long past its Length a measurement may run before it is given up. It is
+	// spent only on a slow server, or on one that tells chargers to wait.
+	Grace = 4 * time.Minute
 
 	// These bound what is sent, for each charger.
 	dialsEach = 20
@@ -37,47 +36,61 @@ const (
 	unloadedShare  = 0.025
 	handshakeShare = 0.10
 	callsShare     = 0.30
+	crowdShare     = 0.30
 )
 
 // Plan says what Run will send.
 func Plan(server *target.Server, o Options) string {
 	what := "Each does a TLS handshake and one GET."
 	if server.SpeaksOCPP() {
-		what = fmt.Sprintf("They are %s to %s. Each connection may boot, and they send at most %d each of authorize, heartbeat, meter, status, start and stop.",
-			server.ChargerID(0), server.ChargerID(o.Chargers-1), callsEach*o.Chargers)
+		what = fmt.Sprintf("They are %s to %s. Each connection may boot, and they send at most %d each of authorize, heartbeat, "+
+			"meter, status, start and stop. %s", server.ChargerID(0), server.ChargerID(o.Chargers-1), callsEach*o.Chargers, target.Overwrites)
 	}
-	return fmt.Sprintf("Loading %s as hard as it will go, for about %v and at most %v. Up to %d chargers connect at once, at most %d times in all. %s Ctrl-C stops it.",
-		server, o.Length, o.Length+Grace, o.Chargers, dialsEach*o.Chargers, what)
+	return fmt.Sprintf("Loading %s as hard as it will go, for about %v, and up to %v if it is slow or tells chargers to wait. "+
+		"Up to %d chargers connect at once, at most %d times in all. %s %s",
+		server, o.Length, o.Length+Grace, o.Chargers, dialsEach*o.Chargers, what, target.Interrupting)
 }
 
-// Run loads the server, and leaves no connection open.
+// Run loads the server. However it ends, it stops its transactions and leaves no connection open.
 func Run(ctx context.Context, server *target.Server, o Options) (*Result, error) {
-	limited, cancel := context.WithTimeout(ctx, o.Length+Grace)
-	defer cancel()
-	m := &measurer{Options: o, server: server, start: time.Now(), chargers: o.Chargers, held: make([]*target.Conn, o.Chargers)}
-	m.dialsLeft.Store(int64(dialsEach * o.Chargers))
-	m.result = Result{Target: server.String(), Chargers: o.Chargers, ReadCPU: o.Server != nil, Calls: []Operation{}, Warnings: []string{}}
-	m.result.SynLinearTimeouts = synLinearTimeouts()
-	defer m.hangUp()
-	steps := []func(context.Context) error{m.probe, m.findLimit, m.measureConnections, m.measureCalls, m.findBacklog}
-	for i, step := range steps {
-		if o.Progress != nil {
-			o.Progress(int64(i), int64(len(steps)))
-		}
-		err := step(limited)
-		switch {
-		case ctx.Err() != nil:
-			return nil, ctx.Err()
-		case limited.Err() != nil:
-			return nil, fmt.Errorf("the server is too slow to measure in %v; give a longer --time, or fewer --chargers", o.Length+Grace)
-		case errors.Is(err, context.DeadlineExceeded):
-			return nil, fmt.Errorf("the server gave no answer within %v", patience)
-		case err != nil:
-			return nil, err
-		}
+	m := newMeasurer(server, o)
+	err := m.measure(ctx)
+	unstopped := server.Leave()
+	if err != nil {
+		return nil, errors.Join(err, unstopped)
+	}
+	if unstopped != nil {
+		m.warnf("%v", unstopped)
 	}
 	m.result.derive()
 	return &m.result, nil
+}
+
+func (m *measurer) measure(ctx context.Context) error {
+	limited, cancel := context.WithTimeout(ctx, m.Length+Grace)
+	defer cancel()
+	steps := []func(context.Context) error{
+		m.probe, m.findLimit, m.enrol, m.measureCalls, m.measureHandshakes, m.findBacklog, m.findAdmission, m.measureConnections,
+	}
+	if !m.server.SpeaksOCPP() {
+		steps = []func(context.Context) error{m.probe, m.findLimit, m.measureConnections, m.findBacklog}
+	}
+	for i, step := range steps {
+		if m.Progress != nil {
+			m.Progress(int64(i), int64(len(steps)))
+		}
+		switch err := step(limited); {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case limited.Err() != nil:
+			return fmt.Errorf("the server is too slow to measure in %v; give a longer --time, or fewer --chargers", m.Length+Grace)
+		case errors.Is(err, context.DeadlineExceeded):
+			return target.ErrSilent
+		case err != nil:
+			return err
+		}
+	}
+	return nil
 }
 
 // share returns a part of the measurement's length.

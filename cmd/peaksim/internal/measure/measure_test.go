@@ -20,8 +20,7 @@ func run(ctx context.Context, t *testing.T, where target.Options, o Options) (*R
 	return Run(ctx, server, o)
 }
 
-// small ends by its counts, long before its length.
-var small = Options{Chargers: 20, Length: 20 * time.Second}
+var small = Options{Chargers: 20, Length: 6 * time.Second}
 
 func TestItFindsTheLimitAndKeepsToItsPlan(t *testing.T) {
 	t.Parallel()
@@ -33,7 +32,7 @@ func TestItFindsTheLimitAndKeepsToItsPlan(t *testing.T) {
 		t.Fatal(err)
 	}
 	w := parse(t, r)
-	if limit := w.Aggregator.MaxConnections; limit == nil || *limit != 13 || len(w.Messages) != 1 || time.Duration(w.Messages[0].Every) != time.Minute {
+	if limit := w.Aggregator.MaxConnections; limit == nil || *limit != 13 || len(w.Messages) != 2 || time.Duration(w.Messages[1].Every) != time.Minute {
 		t.Error(r.YAML("x"))
 	}
 	for _, want := range []string{"meter was not measured", "authorize with Invalid"} {
@@ -64,7 +63,7 @@ func TestATerminator(t *testing.T) {
 func TestAFailedProbeSendsNoLoad(t *testing.T) {
 	t.Parallel()
 	for want, o := range map[string]targettest.Options{
-		"Rejected":  {RejectBoots: true},
+		"rejected":  {RejectBoots: true},
 		"Pending":   {PendingBoots: 1, Interval: time.Hour},
 		"CALLERROR": {CallErrors: []string{"BootNotification"}},
 		"malformed": {Fault: targettest.Malformed},
@@ -80,17 +79,35 @@ func TestAFailedProbeSendsNoLoad(t *testing.T) {
 
 func TestItStopsWhenInterrupted(t *testing.T) {
 	t.Parallel()
-	for step := range int64(5) {
-		ctx, cancel := context.WithCancel(t.Context())
-		o := Options{Chargers: 10, Length: 100 * time.Millisecond, Progress: func(done, _ int64) {
-			if done == step {
-				cancel()
+	for step := range int64(8) {
+		t.Run("", func(t *testing.T) {
+			t.Parallel()
+			ctx, cancel := context.WithCancel(t.Context())
+			o := Options{Chargers: 10, Length: 100 * time.Millisecond, Progress: func(done, _ int64) {
+				if done == step {
+					cancel()
+				}
+			}}
+			defer cancel()
+			if _, err := run(ctx, t, targettest.Start(t, targettest.Options{}).Target(), o); !errors.Is(err, context.Canceled) {
+				t.Errorf("step %d: %v", step, err)
 			}
-		}}
-		if _, err := run(ctx, t, targettest.Start(t, targettest.Options{}).Target(), o); !errors.Is(err, context.Canceled) {
-			t.Errorf("step %d: %v", step, err)
+		})
+	}
+}
+
+func TestAnInterruptLeavesNoTransactionOpen(t *testing.T) {
+	t.Parallel()
+	s := targettest.Start(t, targettest.Options{Delay: 20 * time.Millisecond})
+	ctx, cancel := context.WithCancel(t.Context())
+	go func() {
+		for s.Tally().Transactions < 2 && ctx.Err() == nil {
+			time.Sleep(time.Millisecond)
 		}
 		cancel()
+	}()
+	if _, err := run(ctx, t, s.Target(), small); !errors.Is(err, context.Canceled) || s.Tally().Transactions > 0 {
+		t.Errorf("%v, %+v", err, s.Tally())
 	}
 }
 
@@ -101,9 +118,11 @@ func TestNginxsLimit(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m := &measurer{Options: Options{Length: time.Minute}, server: server, chargers: 500, held: make([]*target.Conn, 500)}
-	m.dialsLeft.Store(1000)
-	defer m.hangUp()
+	m := newMeasurer(server, Options{Chargers: 500, Length: time.Minute})
+	defer func() { _ = server.Leave() }()
+	if err := m.probe(t.Context()); err != nil {
+		t.Fatal(err)
+	}
 	if err := m.findLimit(t.Context()); err != nil || m.result.MaxConnections == nil || m.result.Held < 375 || m.result.Held > 383 {
 		t.Errorf("%v: %+v", err, m.result)
 	}

@@ -38,13 +38,19 @@ func (r *Result) derive() {
 		basis = Assumed
 	}
 	held := m.addPools(waits, basis)
+	if len(m.Services) > 1 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the workload assumes %d separate pools; if they are one, "+
+			"its calls will delay each other more than predicted", len(m.Services)))
+	}
 
 	for i, o := range operations {
 		// An idle server is slower than a busy one by up to a few times its CPU time, which is no wait.
 		job := &m.Jobs[i]
 		if rest := o.UnloadedMS - r.modelledNetworkMS(o) - job.CPUMS - held[i]; rest > max(1, job.CPUMS, o.UnloadedMS/5) {
 			name := o.Name + "-delay"
-			m.Services = append(m.Services, Service{name, Unlimited, rest, o.Variable, Assumed})
+			m.Services = append(m.Services, Service{
+				Name: name, Pool: Unlimited, TimeMS: rest, Variable: o.Variable, Basis: Assumed, AtLeast: max(1, int(o.PerSecond*rest/1000)),
+			})
 			job.Calls = append(job.Calls, name)
 		}
 	}
@@ -52,7 +58,39 @@ func (r *Result) derive() {
 	connection := &m.Jobs[0]
 	m.HandshakeMS = max(connection.CPUMS*r.handshakeShare(), leastCPUMS)
 	connection.CPUMS = max(0, connection.CPUMS-m.HandshakeMS)
+	r.explainOverflow("dialled", r.DialOverflow, !r.bootWaits())
+	r.explainOverflow("booted", r.BootOverflow, r.bootWaits())
 	r.warnOfBounds(operations)
+}
+
+// bootWaits reports whether a connection's calls to services belong to its boot, and not to its handshake.
+func (r *Result) bootWaits() bool {
+	h := r.Handshake
+	return h != nil && (r.bootIsTheLimit() || !r.waits(r.Connection) && h.UnloadedMS < r.Connection.UnloadedMS/2)
+}
+
+// connectionPool returns the pool that limits connections, or nil.
+func (m *Model) connectionPool() *Service {
+	for i, s := range m.Services {
+		if s.Pool != Unlimited && slices.Contains(m.Jobs[0].Calls, s.Name) {
+			return &m.Services[i]
+		}
+	}
+	return nil
+}
+
+// explainOverflow gives a crowd's failures to the pool in which it waited, or warns that the model lacks them.
+func (r *Result) explainOverflow(did string, o *Overflow, inPool bool) {
+	switch pool := r.Model.connectionPool(); {
+	case o == nil:
+	case pool != nil && inPool && o.WaitMS > 0:
+		pool.TimeoutMS = max(o.WaitMS-r.RoundTripMS, o.WaitMS/2)
+	case pool != nil && inPool && o.UnderWay > 0:
+		pool.QueueLimit = new(max(0, o.UnderWay-pool.Pool))
+	default:
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d chargers that %s at once failed (%s); the workload does not have that failure",
+			o.Failed, o.Crowd, did, o.Error))
+	}
 }
 
 // cores returns as many as the server kept busy when its CPU was the limit. If it
@@ -73,7 +111,7 @@ func (r *Result) cores(operations []Operation) (int, Basis) {
 		}
 	}
 	if cores >= r.CPUsAllowed && r.CPUsAllowed > 0 {
-		return r.CPUsAllowed, Measured
+		cores = r.CPUsAllowed
 	}
 	return min(cores, 1024), basis
 }
@@ -94,7 +132,7 @@ func (r *Result) waits(o Operation) bool {
 // alone are much faster, or do not wait.
 func (r *Result) bootIsTheLimit() bool {
 	h := r.Handshake
-	return h != nil && (h.PerSecond > 2*r.Connection.PerSecond || (r.Connection.Limit == Waiting && (h.Limit == ServerCPU || h.Limit == SharedCPU)))
+	return h != nil && (h.PerSecond > 2*r.Connection.PerSecond || r.Connection.Limit == Waiting && h.Limit != Waiting)
 }
 
 func (r *Result) isConnection(o Operation) bool { return o.Name == r.Connection.Name }
@@ -177,55 +215,54 @@ type poolWait struct {
 	places float64
 }
 
-// addPools gives operations that fill about as many places one pool, in which
-// they compete. It returns how long each job holds a place.
+// addPools gives operations that fill about as many places one pool, in which they compete.
+// It returns how long each job holds a place.
+//
+// A service has one time. So each operation makes one call, or several if it holds a place for
+// several times as long as the quickest. One that fits neither gets a pool of its own.
 func (m *Model) addPools(waits []poolWait, basis Basis) (heldMS []float64) {
 	heldMS = make([]float64, len(m.Jobs))
 	for len(waits) > 0 {
-		var group, others []poolWait
+		first, fastest := waits[0], waits[0].PerSecond
+		alike := func(w poolWait) bool {
+			return w.places > first.places/2 && w.places < 2*first.places && w.PerSecond < 10*first.PerSecond
+		}
 		var places []float64
 		for _, w := range waits {
-			if size, rate := w.places/waits[0].places, w.PerSecond/waits[0].PerSecond; size > 0.5 && size < 2 && rate > 0.1 && rate < 10 {
-				group, places = append(group, w), append(places, w.places)
-			} else {
-				others = append(others, w)
+			if alike(w) {
+				places = append(places, w.places)
+			}
+			if _, whole := multiple(w.PerSecond / first.PerSecond); alike(w) && whole {
+				fastest = max(fastest, w.PerSecond)
 			}
 		}
 		slices.Sort(places)
-		s := Service{Name: "backend", Pool: int(math.Round(places[len(places)/2])), Variable: group[len(group)-1].Variable, Basis: basis}
+		s := Service{Name: "backend", Pool: int(math.Round(places[len(places)/2])), Basis: basis}
 		if len(m.Services) > 0 {
 			s.Name = fmt.Sprint("backend-", len(m.Services)+1)
 		}
-		var holds []float64
-		for _, w := range group {
-			heldMS[w.job] = 1000 * float64(s.Pool) / w.PerSecond
-			holds = append(holds, heldMS[w.job])
-		}
-		s.TimeMS = commonTime(holds)
-		for _, w := range group {
-			m.Jobs[w.job].Calls = slices.Repeat([]string{s.Name}, callsFor(heldMS[w.job], s.TimeMS))
-		}
-		m.Services, waits = append(m.Services, s), others
+		firstCalls, _ := multiple(fastest / first.PerSecond)
+		callsPerSecond := first.PerSecond * float64(firstCalls)
+		s.TimeMS = 1000 * float64(s.Pool) / callsPerSecond
+		waits = slices.DeleteFunc(waits, func(w poolWait) bool {
+			calls, whole := multiple(callsPerSecond / w.PerSecond)
+			if fits := whole && alike(w); !fits {
+				return false
+			}
+			m.Jobs[w.job].Calls, heldMS[w.job], s.Variable = slices.Repeat([]string{s.Name}, calls), float64(calls)*s.TimeMS, w.Variable
+			return true
+		})
+		m.Services = append(m.Services, s)
 	}
 	return heldMS
 }
 
-// commonTime returns the longest time of which the first hold is a multiple, and
-// every other is within 15%. A service has one time, so a longer hold is several calls.
-func commonTime(holdsMS []float64) float64 {
-	for parts := 1.0; ; parts++ {
-		t := holdsMS[0] / parts
-		if !slices.ContainsFunc(holdsMS, func(hold float64) bool { return math.Abs(float64(callsFor(hold, t))*t-hold) > 0.15*hold }) ||
-			slices.Max(holdsMS)/(holdsMS[0]/(parts+1)) > mostCalls {
-			return t
-		}
-	}
+// multiple rounds a ratio of two rates to a count of calls, and reports whether that is within their noise.
+func multiple(ratio float64) (calls int, whole bool) {
+	const noise, most = 0.2, 20
+	calls = min(max(1, int(math.Round(ratio))), most)
+	return calls, math.Abs(ratio-float64(calls)) <= noise*float64(calls)
 }
-
-// mostCalls leaves room for a delay among the 100 that a workload's job may make.
-const mostCalls = 99
-
-func callsFor(holdMS, timeMS float64) int { return max(1, int(math.Round(holdMS/timeMS))) }
 
 func (r *Result) warnOfBounds(operations []Operation) {
 	for _, bound := range []struct {
@@ -235,6 +272,8 @@ func (r *Result) warnOfBounds(operations []Operation) {
 		{Generator, "the load generator was the limit", "give it more cores, or a machine of its own"},
 		{SharedCPU, "the server had to share its cores", "keep the load generator and other work off them"},
 		{TooFew, "the chargers were too few to saturate the server", "raise --chargers"},
+		{Refusals, "the server turned work away before it was saturated", "to see past that, lift its limit"},
+		{Unclear, "a pool could not be told from a nearly full CPU", "keep the load generator and other work off the server's cores"},
 	} {
 		var names []string
 		for _, o := range operations {
@@ -243,10 +282,12 @@ func (r *Result) warnOfBounds(operations []Operation) {
 			}
 		}
 		if names != nil {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s for %s, so each of those costs is an upper bound; %s", bound.why, strings.Join(names, ", "), bound.remedy))
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s for %s, so each of those costs is an upper bound; %s",
+				bound.why, strings.Join(names, ", "), bound.remedy))
 		}
 	}
 	if c := r.Connection; r.ReadCPU && 1000**c.ServerCores/c.PerSecond < 0.01 {
-		r.Warnings = append(r.Warnings, "the processes of --pid used almost no CPU time, so all the server's work counts as waiting; check that they are the server's")
+		r.Warnings = append(r.Warnings, "the processes of --pid used almost no CPU time, so all the server's work counts as waiting; "+
+			"check that they are the server's")
 	}
 }

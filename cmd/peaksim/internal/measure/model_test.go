@@ -60,10 +60,14 @@ func TestTheModelHasTheServersRatesAndLatencies(t *testing.T) {
 			Handshake:  new(seen("handshake", ServerCPU, 4000, 121, 4)),
 			Connection: seen("connection", Waiting, 1333, 176.5, 2),
 			Calls:      []Operation{seen("authorize", Waiting, 1333, 55.5, 0.67), seen("heartbeat", ServerCPU, 8000, 40.5, 4)}}, 4, []int{20}},
-		"one pool of 4, for 30 ms and 20 ms": {Result{ReadCPU: true, CPUsAllowed: 2,
+		"one pool of 4, for two queries of 20 ms and for one": {Result{ReadCPU: true, CPUsAllowed: 2,
+			Handshake:  new(seen("handshake", ServerCPU, 1000, 1, 1)),
+			Connection: seen("connection", Waiting, 100, 42, 0.2),
+			Calls:      []Operation{seen("authorize", Waiting, 200, 21, 0.2)}}, 1, []int{4}},
+		"4 places, for 30 ms and 20 ms": {Result{ReadCPU: true, CPUsAllowed: 2,
 			Handshake:  new(seen("handshake", ServerCPU, 1000, 1, 1)),
 			Connection: seen("connection", Waiting, 133.3, 32, 0.267),
-			Calls:      []Operation{seen("authorize", Waiting, 200, 21, 0.2)}}, 1, []int{4}},
+			Calls:      []Operation{seen("authorize", Waiting, 200, 21, 0.2)}}, 1, []int{4, 4}},
 		"pools of 2 and 50": {Result{ReadCPU: true, CPUsAllowed: 1,
 			Handshake:  new(seen("handshake", ServerCPU, 1000, 1, 1)),
 			Connection: seen("connection", Waiting, 100, 22, 0.2),
@@ -109,9 +113,29 @@ func TestTheModelHasTheServersRatesAndLatencies(t *testing.T) {
 func TestABoundIsCalledOne(t *testing.T) {
 	r := &Result{Held: 10, Connection: seen("connection", Generator, 500, 2, -1)}
 	r.derive()
-	if !strings.Contains(r.Text(), "at least 500") || !strings.Contains(r.YAML("x"), "# a measured bound") ||
+	if !strings.Contains(r.Text(), "at least 500") || !strings.Contains(r.YAML("x"), "# a bound") ||
 		len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "load generator was the limit") {
 		t.Error(r.Text(), r.YAML("x"), r.Warnings)
+	}
+}
+
+func TestNoiseDoesNotSplitAQuery(t *testing.T) {
+	r := &Result{ReadCPU: true, CPUsAllowed: 1, Held: 10,
+		Handshake: new(seen("handshake", ServerCPU, 1000, 1, 1)), Connection: seen("connection", Waiting, 84, 22, 0.1),
+		Calls: []Operation{seen("authorize", Waiting, 100, 20.5, 0.05), seen("heartbeat", Waiting, 97, 20.5, 0.05)},
+	}
+	r.derive()
+	for _, job := range r.Model.Jobs {
+		if !slices.Equal(job.Calls, []string{"backend"}) {
+			t.Error(r.YAML("x"))
+		}
+	}
+}
+
+func TestCoresThatWereNeverFullAreNotCalledMeasured(t *testing.T) {
+	r := &Result{ReadCPU: true, CPUsAllowed: 1, Held: 10, Connection: seen("connection", Generator, 500, 2, 0.4)}
+	if r.derive(); r.Model.CoresBasis != Assumed || strings.Contains(r.YAML("x"), "could keep busy") {
+		t.Error(r.YAML("x"))
 	}
 }
 
@@ -123,23 +147,27 @@ func TestWhatLimitedARound(t *testing.T) {
 		latency           time.Duration
 		want              Limit
 	}{
-		"one thread on 8 cores":  {usage{990 * ms, 1000 * ms, 1000 * ms, 8}, idle, 50 * ms, ServerCPU},
-		"many threads on 2":      {usage{1950 * ms, 6000 * ms, 400 * ms, 2}, idle, 50 * ms, ServerCPU},
-		"half of a core":         {usage{500 * ms, 1000 * ms, 1000 * ms, 1}, idle, 50 * ms, SharedCPU},
-		"a queue and spare time": {idle, idle, 50 * ms, Waiting},
-		"no queue":               {idle, idle, 11 * ms, TooFew},
-		"a busy generator":       {idle, usage{1900 * ms, 2000 * ms, 700 * ms, 2}, 50 * ms, Generator},
+		"one thread on 8 cores":         {usage{990 * ms, 1000 * ms, 1000 * ms, 8}, idle, 50 * ms, ServerCPU},
+		"many threads on 2":             {usage{1950 * ms, 6000 * ms, 400 * ms, 2}, idle, 50 * ms, ServerCPU},
+		"half of a core":                {usage{500 * ms, 1000 * ms, 1000 * ms, 1}, idle, 50 * ms, SharedCPU},
+		"a queue and spare time":        {idle, idle, 50 * ms, Waiting},
+		"a queue at a nearly full core": {usage{750 * ms, 780 * ms, 780 * ms, 1}, idle, 50 * ms, Unclear},
+		"no queue":                      {idle, idle, 11 * ms, TooFew},
+		"a busy generator":              {idle, usage{1900 * ms, 2000 * ms, 700 * ms, 2}, 50 * ms, Generator},
 	} {
-		r := round{count: 1, elapsed: time.Second, latency: c.latency, server: c.server, generator: c.generator}
+		r := round{count: 1, elapsed: time.Second, latency: c.latency, server: c.server, generator: c.generator, level: true}
 		if got := r.limit(true, 10); got != c.want {
 			t.Errorf("%s: %s, want %s", name, got, c.want)
+		}
+		if r.level = false; r.limit(true, 10) == Waiting {
+			t.Errorf("%s: a pool, though the rate still rose", name)
 		}
 	}
 }
 
 func TestMostAtOnce(t *testing.T) {
-	from := func(start, end int64) span { return span{time.Unix(start, 0), time.Unix(end, 0)} }
-	if got := mostAtOnce([]span{from(0, 4), from(1, 2), {}, from(2, 6), from(3, 5), from(6, 7)}); got != 3 {
+	from := func(start, end int64) attempt { return attempt{start: time.Unix(start, 0), end: time.Unix(end, 0)} }
+	if got := (attempts{from(0, 4), from(1, 2), {}, from(2, 6), from(3, 5), from(6, 7)}).mostAtOnce(); got != 3 {
 		t.Error(got)
 	}
 }

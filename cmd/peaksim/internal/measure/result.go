@@ -10,12 +10,19 @@ type Result struct {
 	RoundTripMS float64 `json:"round_trip_ms"`
 	HeartbeatS  float64 `json:"heartbeat_s,omitempty"` // as the boot's answer gave it
 
-	Held           int  `json:"held"`            // the most connections that were open at once
-	MaxConnections *int `json:"max_connections"` // nil if no limit was found
-	Burst          int  `json:"burst"`           // dials made at once, to find the backlog; 0 if none were
-	ListenBacklog  *int `json:"listen_backlog"`  // nil if none of them was dropped
+	Held           int        `json:"held"`            // the most connections that were open at once
+	MaxConnections *int       `json:"max_connections"` // nil if no limit was found
+	Burst          int        `json:"burst"`           // dials made at once, to find the backlog; 0 if none were
+	ListenBacklog  *int       `json:"listen_backlog"`  // nil if none of them was dropped
+	DialLimit      *RateLimit `json:"dial_limit"`      // nil if none was found
+	DialOverflow   *Overflow  `json:"dial_overflow"`   // nil if none of the burst failed
 	// SynLinearTimeouts is this machine's setting, which says how soon its TCP dials again.
 	SynLinearTimeouts int `json:"syn_linear_timeouts"`
+
+	Crowd        int        `json:"crowd"`         // boots sent at once, to find the next three
+	CrowdWaitMS  float64    `json:"crowd_wait_ms"` // the longest that one of them waited, and was accepted
+	Admission    *Admission `json:"admission"`     // nil if none was told to come back
+	BootOverflow *Overflow  `json:"boot_overflow"` // nil if none failed
 
 	// Handshake is a connection without its boot. For https:// there is only Connection.
 	Handshake  *Operation  `json:"handshake,omitempty"`
@@ -25,6 +32,29 @@ type Result struct {
 	Model    Model    `json:"model"`
 	Warnings []string `json:"warnings"`
 	Workload string   `json:"workload,omitempty"` // the file that was written
+}
+
+// A RateLimit is a token bucket.
+type RateLimit struct {
+	PerSecond float64 `json:"per_second"`
+	Burst     int     `json:"burst"`
+}
+
+// An Admission says when the server tells a boot to come back later.
+type Admission struct {
+	Rate      *RateLimit `json:"rate"`
+	UnderWay  int        `json:"under_way,omitempty"` // without a rate: the most boots that it took at once
+	IntervalS float64    `json:"interval_s"`          // the shortest that it gave
+	SpreadS   float64    `json:"spread_s"`            // up to the longest
+}
+
+// An Overflow is a crowd of which some failed. At most one of its causes is set.
+type Overflow struct {
+	Crowd    int     `json:"crowd"`
+	Failed   int     `json:"failed"`
+	Error    string  `json:"error"`
+	WaitMS   float64 `json:"wait_ms,omitempty"`   // they failed after so long
+	UnderWay int     `json:"under_way,omitempty"` // they failed at once, while so many were served or waited
 }
 
 // An Operation is a kind of work, observed alone and then at saturation.
@@ -53,11 +83,13 @@ const (
 	Waiting   Limit = "waiting"    // work queued while the server's CPU had time to spare
 	Server    Limit = "server"     // work queued, and the server's CPU time was not read
 	Generator Limit = "generator"  // this process's CPU
-	TooFew    Limit = "chargers"   // no queue formed, even with every charger at work
+	TooFew    Limit = "chargers"   // the rate still rose with every charger at work
+	Refusals  Limit = "refusals"   // the server refused more before a queue formed
+	Unclear   Limit = "unclear"    // work queued while the server's CPU was nearly full, so either may be the cause
 )
 
 // IsBound reports whether the server could do more than was measured.
-func (l Limit) IsBound() bool { return l == SharedCPU || l == Generator || l == TooFew }
+func (l Limit) IsBound() bool { return l != ServerCPU && l != Waiting && l != Server }
 
 // A Model is the server in a workload's terms.
 type Model struct {
@@ -83,6 +115,10 @@ type Service struct {
 	TimeMS   float64 `json:"time_ms"`
 	Variable bool    `json:"exponential"`
 	Basis    Basis   `json:"pool_basis"`
+	// AtLeast is how many places were seen in use, of a pool that is Unlimited.
+	AtLeast    int     `json:"pool_at_least,omitempty"`
+	TimeoutMS  float64 `json:"timeout_ms,omitempty"`
+	QueueLimit *int    `json:"queue_limit,omitempty"`
 }
 
 // A Basis says how far to trust a figure.

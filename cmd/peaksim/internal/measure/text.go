@@ -10,7 +10,7 @@ import (
 
 var limitText = map[Limit]string{
 	ServerCPU: "server's CPU", SharedCPU: "shared CPU", Waiting: "waiting", Server: "server",
-	Generator: "load generator", TooFew: "too few chargers",
+	Generator: "load generator", TooFew: "too few chargers", Refusals: "refusals", Unclear: "CPU or a pool",
 }
 
 // Text returns the result for a terminal.
@@ -46,7 +46,17 @@ func (r *Result) limitsText() string {
 	if r.ListenBacklog != nil {
 		text += fmt.Sprintf(" It drops dials when about %d handshakes are under way.", *r.ListenBacklog)
 	} else if r.Burst > 0 {
-		text += fmt.Sprintf(" It dropped none of %d dials at once.", r.Burst)
+		text += fmt.Sprintf(" Its listen backlog took %d dials at once.", r.Burst)
+	}
+	if r.DialLimit != nil {
+		text += fmt.Sprintf(" It refuses dials past %s a second.", number(r.DialLimit.PerSecond))
+	}
+	switch a := r.Admission; {
+	case a == nil:
+	case a.Rate != nil:
+		text += fmt.Sprintf(" Past %s boots a second, it asks for another after %s s.", number(a.Rate.PerSecond), number(a.IntervalS))
+	default:
+		text += fmt.Sprintf(" Past about %d boots at once, it asks for another after %s s.", a.UnderWay, number(a.IntervalS))
 	}
 	return text
 }
@@ -62,12 +72,17 @@ func (r *Result) modelText() string {
 		if s.Pool != Unlimited {
 			user := r.Model.Jobs[slices.IndexFunc(r.Model.Jobs, func(j Job) bool { return slices.Contains(j.Calls, s.Name) })]
 			calls := slices.DeleteFunc(slices.Clone(user.Calls), func(name string) bool { return name != s.Name })
-			fmt.Fprintf(&b, ", and a pool of %d (%s) in which each %s holds a place for %s ms", s.Pool, s.Basis, user.Name, number(float64(len(calls))*s.TimeMS))
+			fmt.Fprintf(&b, ", and a pool of %d (%s) in which each %s holds a place for %s ms",
+				s.Pool, s.Basis, user.Name, number(float64(len(calls))*s.TimeMS))
+			if s.TimeoutMS > 0 {
+				fmt.Fprintf(&b, " and waits at most %s ms for it", number(s.TimeoutMS))
+			}
 		}
 	}
 	b.WriteString(".")
 	if !r.ReadCPU {
-		b.WriteString(" Without --pid, work cannot be told from waiting: its rates and latencies are this server's, but it cannot say what more cores or a larger pool would do.")
+		b.WriteString(" Without --pid, work cannot be told from waiting: its rates and latencies are this server's, " +
+			"but it cannot say what more cores or a larger pool would do.")
 	}
 	return b.String()
 }

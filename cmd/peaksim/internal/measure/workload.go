@@ -16,7 +16,8 @@ import (
 func (r *Result) YAML(name string) string {
 	var b yamlWriter
 	m := r.Model
-	b.comment("The server at " + r.Target + ", as peaksim measure found it. Times are at saturation. A bound is a cost that is at most this.")
+	b.comment("The server at " + r.Target + ", as peaksim measure found it. Each figure is measured, assumed, or a bound: " +
+		"a cost that is at most this, since the server's limit was not reached.")
 	for _, w := range r.Warnings {
 		b.comment("Warning: " + w + ".")
 	}
@@ -38,6 +39,9 @@ func (r *Result) YAML(name string) string {
 	if r.SynLinearTimeouts > 0 {
 		b.line(fmt.Sprint("  syn_linear_timeouts: ", r.SynLinearTimeouts), "the load generator's, and assumed of chargers; before Linux 6.5 it is 0")
 	}
+	if l := r.DialLimit; l != nil {
+		b.line(fmt.Sprintf("  balancer: {kind: round-robin, rate: %s}", number(l.PerSecond)), "rate measured: faster dials were refused; kind assumed")
+	}
 	b.line("schemes: [synthetic]", "")
 	b.line("synthetic:", "a connection's handshakes")
 	b.line("  distribution: constant", "assumed")
@@ -53,16 +57,13 @@ func (r *Result) writeAggregator(b *yamlWriter) {
 	b.line("aggregator:", "")
 	b.line("  hardware: server", "assumed; it gives only the watts")
 	b.line(fmt.Sprint("  cores: ", m.Cores), r.coresNote())
-	if r.Handshake != nil || m.Jobs[0].Calls != nil {
-		note := r.cpuNote(0)
-		if r.Handshake != nil {
-			note += "; the boot"
-		}
-		b.line("  connect: {"+m.Jobs[0].keys()+"}", note)
+	if calls := m.Jobs[0].Calls; calls != nil && !r.bootWaits() {
+		b.line("  connect: {calls: ["+strings.Join(calls, ", ")+"]}", "assumed: the handshake's wait")
 	}
 	if i := m.job("authorize"); i >= 0 {
 		b.line("  authorize: {"+m.Jobs[i].keys()+"}", r.cpuNote(i))
 	}
+	r.writeAdmission(b)
 	if r.MaxConnections != nil {
 		b.line(fmt.Sprint("  max_connections: ", *r.MaxConnections), "measured")
 	} else {
@@ -72,29 +73,66 @@ func (r *Result) writeAggregator(b *yamlWriter) {
 	case r.ListenBacklog != nil:
 		b.line(fmt.Sprint("  listen_backlog: ", *r.ListenBacklog), "measured: handshakes under way when dials were dropped")
 	case r.Burst > 0:
-		b.line("  # listen_backlog:", fmt.Sprintf("assumed unlimited: none of %d dials at once was dropped", r.Burst))
+		b.line("  # listen_backlog:", fmt.Sprintf("assumed unlimited: it took %d dials at once", r.Burst))
 	default:
 		b.line("  # listen_backlog:", "assumed unlimited")
 	}
 }
 
+func (r *Result) writeAdmission(b *yamlWriter) {
+	a := r.Admission
+	if a == nil {
+		return
+	}
+	b.line("  admission:", "boots were told to come back later")
+	if a.Rate != nil {
+		b.line("    rate: "+number(a.Rate.PerSecond), "measured")
+	} else {
+		served := r.Model.Cores
+		if pool := r.Model.connectionPool(); pool != nil {
+			served = pool.Pool
+		}
+		b.line(fmt.Sprint("    backlog: ", max(1, a.UnderWay-served)), fmt.Sprintf("assumed: it took %d at once, and no rate showed", a.UnderWay))
+	}
+	const day = 24 * 3600
+	b.line(fmt.Sprintf("    interval: %ss", number(min(a.IntervalS, day))), "measured: the shortest that it gave")
+	if a.SpreadS > 0 {
+		b.line(fmt.Sprintf("    spread: %ss", number(min(a.SpreadS, day))), "measured: up to the longest; assumed uniform")
+	}
+}
+
 func (r *Result) writeServices(b *yamlWriter) {
 	if len(r.Model.Services) > 0 {
-		b.line("services:", "")
+		b.line("services:", "assumed: the fewest pools and calls that give what was seen")
 	}
 	for _, s := range r.Model.Services {
-		note := "pool and time measured, by Little's law"
+		pool, time := "measured, by Little's law", "measured: pool ÷ rate"
 		switch {
 		case s.Pool == Unlimited:
-			note = "time measured; pool assumed, as it never filled"
+			pool, time = fmt.Sprintf("assumed unlimited: it never filled, and has at least %d", s.AtLeast), "measured: the latency that is left"
 		case s.Basis == Assumed:
-			note = "rate measured; assumed to be a pool, without --pid"
+			pool, time = "assumed: without --pid a pool is a guess", "gives the measured rate"
 		}
 		distribution := "constant"
 		if s.Variable {
 			distribution = "exponential"
 		}
-		b.line(fmt.Sprintf("  - {name: %s, pool: %d, time: %s, distribution: %s}", s.Name, s.Pool, timeText(s.TimeMS), distribution), note)
+		b.line("  - name: "+s.Name, "")
+		b.line(fmt.Sprint("    pool: ", s.Pool), pool)
+		b.line("    time: "+timeText(s.TimeMS), time)
+		b.line("    distribution: "+distribution, "assumed: the nearer of the two")
+		r.writeOverflow(b, s)
+	}
+}
+
+func (r *Result) writeOverflow(b *yamlWriter, s Service) {
+	switch pool := r.Model.connectionPool(); {
+	case s.TimeoutMS > 0:
+		b.line("    timeout: "+timeText(s.TimeoutMS), "measured: those that waited so long failed")
+	case s.QueueLimit != nil:
+		b.line(fmt.Sprint("    queue_limit: ", *s.QueueLimit), "measured: any more failed at once")
+	case pool != nil && pool.Name == s.Name && r.bootWaits() && r.CrowdWaitMS > 0:
+		b.line("    # timeout:", fmt.Sprintf("assumed none: a boot was served after %s", timeText(r.CrowdWaitMS)))
 	}
 }
 
@@ -104,10 +142,15 @@ func (r *Result) writeMessages(b *yamlWriter) {
 	if r.HeartbeatS > 0 {
 		heartbeat, period = duration(1000*min(max(r.HeartbeatS, 1), 14*24*3600)), "the server's period"
 	}
-	header := "messages:\n"
-	if r.Model.job("heartbeat") < 0 && r.Model.job("meter") < 0 {
-		header = "# " + header
+	if r.Handshake == nil {
+		return
 	}
+	boot := r.Model.Jobs[0]
+	if !r.bootWaits() {
+		boot.Calls = nil
+	}
+	b.line("messages:", "")
+	b.line("  - {name: boot, action: boot, when: connect, "+boot.keys()+"}", r.cpuNote(0)+"; assumed on every connection")
 	for _, message := range []struct{ job, start, note string }{
 		{"heartbeat", fmt.Sprintf("- {name: heartbeat, action: heartbeat, every: %.0fs", heartbeat.Seconds()), period},
 		{"meter", "- {name: meter, action: meter, every: 15m", "period assumed"},
@@ -116,8 +159,7 @@ func (r *Result) writeMessages(b *yamlWriter) {
 		{"start-or-stop", "# - {name: stop, action: stop, when: unplug", "the mean of start and stop"},
 	} {
 		if i := r.Model.job(message.job); i >= 0 {
-			b.line(header+"  "+message.start+", "+r.Model.Jobs[i].keys()+"}", r.cpuNote(i)+"; "+message.note)
-			header = ""
+			b.line("  "+message.start+", "+r.Model.Jobs[i].keys()+"}", r.cpuNote(i)+"; "+message.note)
 		}
 	}
 }
@@ -136,19 +178,21 @@ func (j Job) keys() string {
 func (r *Result) cpuNote(job int) string {
 	switch j := r.Model.Jobs[job]; {
 	case j.Basis == Bound:
-		return "a measured bound"
+		return "a bound"
 	case j.Basis == Assumed && j.CPUMS == 0 && job > 0:
 		return "CPU time assumed"
 	case j.Basis == Assumed:
 		return "rate measured, assumed to be CPU time"
 	}
-	return "measured"
+	return "CPU time measured"
 }
 
 func (r *Result) coresNote() string {
 	switch {
 	case !r.ReadCPU:
 		return "assumed: it stands for the whole server"
+	case r.Model.CoresBasis == Assumed && r.Model.Cores == r.CPUsAllowed:
+		return "assumed: all that the server may use"
 	case r.Model.CoresBasis == Assumed:
 		return "assumed: the fewest that could do what was seen"
 	}
