@@ -1,6 +1,8 @@
 package measure
 
 import (
+	"cmp"
+	"flag"
 	"math"
 	"net/http"
 	"strings"
@@ -11,9 +13,16 @@ import (
 	"github.com/peaksim/peaksim/workloads"
 )
 
+// The tests spend their time waiting for servers, so they need not take turns for the cores.
+func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "32")
+	m.Run()
+}
+
 // measureOwn measures a server of the test's own, whose rules the chargers must keep.
 func measureOwn(t *testing.T, o targettest.Options, chargers int, length time.Duration) (*Result, *workloads.Workload, targettest.Tally) {
 	t.Helper()
+	o.Delay = cmp.Or(o.Delay, 50*time.Millisecond) // which keeps the load light
 	s := targettest.Start(t, o)
 	r, err := run(t.Context(), t, s.Target(), Options{Chargers: chargers, Length: length})
 	if err != nil {

@@ -24,7 +24,9 @@ var small = Options{Chargers: 20, Length: 6 * time.Second}
 
 func TestItFindsTheLimitAndKeepsToItsPlan(t *testing.T) {
 	t.Parallel()
-	s := targettest.Start(t, targettest.Options{MaxConnections: 13, Interval: time.Minute, IDTag: "TAG", CallErrors: []string{"MeterValues"}})
+	s := targettest.Start(t, targettest.Options{
+		MaxConnections: 13, Interval: time.Minute, IDTag: "TAG", CallErrors: []string{"MeterValues"},
+	})
 	where := s.Target()
 	where.IDTag = "OTHER"
 	r, err := run(t.Context(), t, where, small)

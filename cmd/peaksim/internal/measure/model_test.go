@@ -23,8 +23,11 @@ func seen(name string, limit Limit, perSecond, unloadedMS, cores float64) Operat
 func parse(t *testing.T, r *Result, sets ...string) *workloads.Workload {
 	t.Helper()
 	w, err := workloads.Parse("measured.yaml", []byte(r.YAML("measured")), sets...)
-	if err != nil || len(w.Warnings()) > 0 {
-		t.Fatalf("%v %v\n%s", err, w, r.YAML("measured"))
+	if err != nil {
+		t.Fatalf("%v\n%s", err, r.YAML("measured"))
+	}
+	if len(w.Warnings()) > 0 {
+		t.Errorf("%q\n%s", w.Warnings(), r.YAML("measured"))
 	}
 	return w
 }
@@ -68,6 +71,10 @@ func TestTheModelHasTheServersRatesAndLatencies(t *testing.T) {
 			Handshake:  new(seen("handshake", ServerCPU, 1000, 1, 1)),
 			Connection: seen("connection", Waiting, 133.3, 32, 0.267),
 			Calls:      []Operation{seen("authorize", Waiting, 200, 21, 0.2)}}, 1, []int{4, 4}},
+		"a delay in a call that is written as a comment": {Result{ReadCPU: true, CPUsAllowed: 1,
+			Handshake:  new(seen("handshake", ServerCPU, 1000, 1, 1)),
+			Connection: seen("connection", ServerCPU, 500, 2, 1),
+			Calls:      []Operation{seen("status", ServerCPU, 1000, 31, 1)}}, 1, nil},
 		"pools of 2 and 50": {Result{ReadCPU: true, CPUsAllowed: 1,
 			Handshake:  new(seen("handshake", ServerCPU, 1000, 1, 1)),
 			Connection: seen("connection", Waiting, 100, 22, 0.2),

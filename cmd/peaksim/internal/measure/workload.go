@@ -14,14 +14,14 @@ import (
 // YAML returns a commented workload in which the server restarts under the
 // measured fleet. Each figure is marked as measured, a bound or assumed.
 func (r *Result) YAML(name string) string {
-	var b yamlWriter
+	b := &yamlWriter{to: new(strings.Builder)}
 	m := r.Model
 	b.comment("The server at " + r.Target + ", as peaksim measure found it. Each figure is measured, assumed, or a bound: " +
 		"a cost that is at most this, since the server's limit was not reached.")
 	for _, w := range r.Warnings {
 		b.comment("Warning: " + w + ".")
 	}
-	fmt.Fprintf(&b, "version: 1\nname: %s\n\n", strconv.Quote(name))
+	fmt.Fprintf(b.to, "version: 1\nname: %s\n\n", strconv.Quote(name))
 
 	b.comment("A restart, as an example. Change these with --set; the server's figures below stay right.")
 	b.line(`start: "18:00"`, "")
@@ -45,11 +45,15 @@ func (r *Result) YAML(name string) string {
 	b.line("schemes: [synthetic]", "")
 	b.line("synthetic:", "a connection's handshakes")
 	b.line("  distribution: constant", "assumed")
-	b.line("  mean: "+timeText(m.HandshakeMS), r.cpuNote(0))
-	r.writeAggregator(&b)
-	r.writeServices(&b)
-	r.writeMessages(&b)
-	return b.String()
+	if r.Handshake != nil {
+		b.line("  mean: "+timeText(m.HandshakeMS), "with the boot's cpu, "+r.cpuNote(0))
+	} else {
+		b.line("  mean: "+timeText(m.HandshakeMS), r.cpuNote(0))
+	}
+	r.writeAggregator(b)
+	r.writeServices(b)
+	r.writeMessages(b)
+	return b.to.String()
 }
 
 func (r *Result) writeAggregator(b *yamlWriter) {
@@ -102,10 +106,15 @@ func (r *Result) writeAdmission(b *yamlWriter) {
 }
 
 func (r *Result) writeServices(b *yamlWriter) {
+	header := "services:"
+	if !slices.ContainsFunc(r.Model.Services, r.Model.isCalled) {
+		header = "# " + header
+	}
 	if len(r.Model.Services) > 0 {
-		b.line("services:", "assumed: the fewest pools and calls that give what was seen")
+		b.line(header, "assumed: the fewest pools and calls that give what was seen")
 	}
 	for _, s := range r.Model.Services {
+		b := &yamlWriter{to: b.to, off: !r.Model.isCalled(s)}
 		pool, time := "measured, by Little's law", "measured: pool ÷ rate"
 		switch {
 		case s.Pool == Unlimited:
@@ -123,6 +132,13 @@ func (r *Result) writeServices(b *yamlWriter) {
 		b.line("    distribution: "+distribution, "assumed: the nearer of the two")
 		r.writeOverflow(b, s)
 	}
+}
+
+// isCalled reports whether a service is used by more than the messages that are written as comments.
+func (m Model) isCalled(s Service) bool {
+	return slices.ContainsFunc(m.Jobs, func(j Job) bool {
+		return j.Name != "status" && j.Name != "start-or-stop" && slices.Contains(j.Calls, s.Name)
+	})
 }
 
 func (r *Result) writeOverflow(b *yamlWriter, s Service) {
@@ -150,7 +166,7 @@ func (r *Result) writeMessages(b *yamlWriter) {
 		boot.Calls = nil
 	}
 	b.line("messages:", "")
-	b.line("  - {name: boot, action: boot, when: connect, "+boot.keys()+"}", r.cpuNote(0)+"; assumed on every connection")
+	b.line("  - {name: boot, action: boot, when: connect, "+boot.keys()+"}", "see synthetic.mean; assumed on every connection")
 	for _, message := range []struct{ job, start, note string }{
 		{"heartbeat", fmt.Sprintf("- {name: heartbeat, action: heartbeat, every: %.0fs", heartbeat.Seconds()), period},
 		{"meter", "- {name: meter, action: meter, every: 15m", "period assumed"},
@@ -215,18 +231,24 @@ func number(x float64) string {
 	return strconv.FormatFloat(x, 'f', decimals, 64)
 }
 
-type yamlWriter struct{ strings.Builder }
+type yamlWriter struct {
+	to  *strings.Builder
+	off bool // its lines are written as comments
+}
 
 func (b *yamlWriter) line(text, note string) {
+	if b.off {
+		text = "  # " + strings.TrimPrefix(text, "  ")
+	}
 	if note == "" {
-		fmt.Fprintln(b, text)
+		fmt.Fprintln(b.to, text)
 	} else {
-		fmt.Fprintf(b, "%-46s  # %s\n", text, note)
+		fmt.Fprintf(b.to, "%-46s  # %s\n", text, note)
 	}
 }
 
 func (b *yamlWriter) comment(text string) {
 	for line := range strings.Lines(termtext.Wrap(text)) {
-		b.WriteString("# " + strings.TrimLeft(line, " "))
+		b.to.WriteString("# " + strings.TrimLeft(line, " "))
 	}
 }
