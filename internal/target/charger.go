@@ -2,6 +2,7 @@ package target
 
 import (
 	"context"
+	"maps"
 	"sync"
 	"time"
 )
@@ -28,6 +29,12 @@ func (s *Server) charger(number int) *charger {
 		s.chargers[number] = &charger{id: s.ChargerID(number), tag: s.Tag(number), inUse: make(chan struct{}, 1)}
 	}
 	return s.chargers[number]
+}
+
+func (s *Server) allChargers() map[int]*charger {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return maps.Clone(s.chargers)
 }
 
 // ReadyAt returns when a charger may next dial and boot, once its hang-up has ended.

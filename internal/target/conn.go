@@ -110,6 +110,7 @@ func (c *Conn) hear() {
 		c.charger.mu.Lock()
 		defer c.charger.mu.Unlock()
 		c.charger.known, c.openingTime = true, c.tcpTime+time.Since(c.connectedAt)
+		c.server.pacer.noteOpening(c.openingTime)
 	}
 }
 

@@ -1,6 +1,7 @@
 package target
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -24,7 +25,7 @@ const (
 	closingWait   = 2 * time.Second        // for the server's answer
 	longestGap    = 10 * time.Millisecond  // between two hang-ups
 
-	// LongestLeave bounds Leave, but for the gaps between its hang-ups.
+	// LongestLeave bounds Leave's wait for stops, and its wait for the server to finish.
 	LongestLeave = time.Minute
 )
 
@@ -51,6 +52,19 @@ type pacer struct {
 	opened    int
 	next      time.Time     // of a hang-up
 	roundTrip time.Duration // the shortest of TCP's handshakes
+	quickest  time.Duration // from a dial to the server's first answer
+}
+
+func (p *pacer) noteOpening(took time.Duration) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.quickest = min(cmp.Or(p.quickest, took), took)
+}
+
+func (p *pacer) quickestOpening() time.Duration {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.quickest
 }
 
 // begin counts a connection as opening until the returned function is first called.
@@ -153,8 +167,8 @@ func (t *tally) done() {
 	}
 }
 
-// Settle waits for the hang-ups that are under way, and reports whether there were any.
-func (s *Server) Settle(ctx context.Context) bool {
+// Settle waits for the hang-ups that are under way.
+func (s *Server) Settle(ctx context.Context) {
 	s.hangUps.mu.Lock()
 	count, zero := s.hangUps.count, s.hangUps.zero
 	s.hangUps.mu.Unlock()
@@ -164,16 +178,13 @@ func (s *Server) Settle(ctx context.Context) bool {
 		case <-ctx.Done():
 		}
 	}
-	return count > 0
 }
 
 // Leave stops every transaction, connecting again where it must, and then hangs up. It
 // takes no context, since an interrupted run owes the server the same. Its error
 // names the chargers whose transactions may still be open.
 func (s *Server) Leave() error {
-	s.mu.Lock()
-	chargers := maps.Clone(s.chargers)
-	s.mu.Unlock()
+	chargers := s.allChargers()
 	ctx, cancel := context.WithTimeout(context.Background(), LongestLeave)
 	defer cancel()
 	var group errgroup.Group
@@ -192,7 +203,12 @@ func (s *Server) Leave() error {
 	}
 	closing, cancel := context.WithTimeout(context.Background(), closingWait+time.Duration(len(chargers))*closingTurn/closingAtOnce)
 	defer cancel()
-	s.Settle(closing)
+	if s.Settle(closing); len(chargers) > Scouts { // or the next run might come too soon
+		draining, cancel := context.WithTimeout(context.Background(), LongestLeave)
+		defer cancel()
+		s.Drain(draining)
+		s.Settle(draining)
+	}
 	var unstopped []string
 	for _, number := range slices.Sorted(maps.Keys(chargers)) {
 		ch := chargers[number]

@@ -63,6 +63,7 @@ type Server struct {
 	pacer         pacer
 	hangUps       tally
 	restDoublings atomic.Int32
+	pongs         atomic.Bool
 	heldBack      atomic.Int64
 
 	mu       sync.Mutex

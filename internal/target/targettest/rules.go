@@ -41,12 +41,11 @@ type Tally struct {
 	Transactions int // that are open
 	Started      int
 	Pings        int
-	Duplicates   int           // connections of a charger that the server still held
-	Refused      int           // by DialRate
-	Deferred     int           // boots told Pending
-	Abrupt       int           // connections that a charger ended with no WebSocket close
-	MostClosing  int           // closes that were being answered at once, with SlowClose
-	ShortestRest time.Duration // between a charger's connections
+	Duplicates   int // connections of a charger that the server still held
+	Refused      int // by DialRate
+	Deferred     int // boots told Pending
+	Abrupt       int // connections that a charger ended with no WebSocket close
+	MostClosing  int // closes that were being answered at once, with SlowClose
 }
 
 // Tally returns what has been seen so far.
@@ -91,9 +90,6 @@ func (s *Server) screen(charger string, header http.Header) (status int, duplica
 	}
 	if time.Now().Before(r.retryAt) {
 		s.breach(charger, "dialled before Retry-After")
-	}
-	if rest := time.Since(r.closed); !r.closed.IsZero() && (s.tally.ShortestRest == 0 || rest < s.tally.ShortestRest) {
-		s.tally.ShortestRest = rest
 	}
 	if !s.dials.take(o.DialRate) {
 		s.tally.Refused++

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"slices"
+
+	"github.com/peaksim/peaksim/internal/target"
 )
 
 // enrol boots the fleet for the first time. A server may keep a charger that it has never met
@@ -27,6 +29,9 @@ func (m *measurer) enrol(ctx context.Context) (err error) {
 	if m.fleet = m.those(func(charger int) bool { return accepted[charger] }); len(m.fleet) == 0 {
 		return errors.New("the server accepted the boot of one charger, and then of no other")
 	}
+	m.keep(len(m.fleet) - min(len(m.fleet)/5, 2*target.Scouts)) // drain needs some that are not connected
+	m.server.Settle(ctx)
+	m.drain(ctx)
 	return nil
 }
 

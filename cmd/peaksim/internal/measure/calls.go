@@ -31,7 +31,6 @@ func (m *measurer) measureCalls(ctx context.Context) error {
 			m.warnf("%s was not measured, and the workload gives it no cost: the server had closed every connection", kind.name)
 			continue
 		}
-		m.awaitQuiet(ctx)
 		o, err := m.calls(ctx, kind, booted, m.share(callsShare)/time.Duration(len(callKinds)))
 		switch {
 		case err == nil:

@@ -15,13 +15,13 @@ import (
 // measurement before any load is sent.
 func (m *measurer) probe(ctx context.Context) error {
 	m.dialsLeft.Add(-1)
-	c, reply, err := m.server.Connect(ctx, 0)
+	m.idleCores = m.glance(ctx)
+	c, reply, err := m.server.Probe(ctx)
 	if err != nil {
 		return fmt.Errorf("connecting to %s: %w", m.server, err)
 	}
 	m.conns[0], m.probeTime = c, c.OpeningTime()
 	m.result.Version, m.result.RoundTripMS, m.result.HeartbeatS = c.Version(), millis(c.TCPTime()), reply.Interval.Seconds()
-	m.pongs = m.server.SpeaksOCPP() && try(ctx, 0, 2*time.Second, func(ctx context.Context, _ int) error { return c.Ping(ctx) }).succeeded()
 	m.start = time.Now() // a first boot may have been Pending for a minute
 	return nil
 }
@@ -30,9 +30,9 @@ func (m *measurer) probe(ctx context.Context) error {
 func (m *measurer) measureHandshakes(ctx context.Context) error {
 	size := m.result.DialLimit.allowance(len(m.fleet))
 	o, err := m.connections(ctx, series{
-		name: "handshake", do: m.handshake, size: size, ceiling: size, rounds: 1, reserve: dialsEach / 2, length: m.share(handshakeShare),
+		name: "handshake", do: m.handshake, size: size, ceiling: size, rounds: 1, reserve: dialsEach / 4, length: m.share(handshakeShare),
 	})
-	if m.pongs {
+	if m.server.Pongs() {
 		o.UnloadedMS = max(o.UnloadedMS-m.result.RoundTripMS, o.UnloadedMS/2)
 	}
 	m.result.Handshake = &o
@@ -91,7 +91,7 @@ func (m *measurer) connections(ctx context.Context, s series) (Operation, error)
 	}
 	m.noteRoundTrip()
 
-	spare := func() bool { return m.dialsLeft.Load() > int64((s.reserve+1)*len(m.fleet)) }
+	spare := func() bool { return m.dialsLeft.Load() > int64((s.reserve+5)*len(m.fleet)) }
 	first, err := m.saturate(ctx, search{name: s.name, alone: alone, ceiling: s.ceiling, play: func(inFlight int) (round, bool) {
 		if !spare() {
 			return round{}, false

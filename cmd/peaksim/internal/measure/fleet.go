@@ -21,7 +21,7 @@ type measurer struct {
 	conns   []*target.Conn // by charger; nil if it is not connected
 	pending []bool         // by charger: its last boot was not accepted
 
-	pongs         bool          // the server answers pings
+	idleCores     float64       // that the server keeps busy with no load
 	probeTime     time.Duration // of the first connection, with its boot
 	firstBoots    attempts      // of the fleet
 	alwaysPending bool          // the first boot on any connection is told Pending
@@ -41,7 +41,7 @@ func newMeasurer(server *target.Server, o Options) *measurer {
 	for charger := range o.Chargers {
 		m.fleet = append(m.fleet, charger)
 	}
-	m.dialsLeft.Store(int64(dialsEach * o.Chargers))
+	m.dialsLeft.Store(int64(dialsEach*o.Chargers - target.Scouts))
 	return m
 }
 
@@ -65,7 +65,7 @@ func (m *measurer) dial(ctx context.Context, charger int) (err error) {
 // then look the charger up or close it.
 func (m *measurer) handshake(ctx context.Context, charger int) error {
 	err := m.dial(ctx, charger)
-	if err == nil && m.pongs {
+	if err == nil && m.server.Pongs() {
 		if err = m.conns[charger].Ping(ctx); err != nil {
 			m.drop(charger)
 		}
@@ -127,6 +127,14 @@ func (m *measurer) admitPending(ctx context.Context, atOnce int) (attempts, erro
 	return m.persist(ctx, waiting, offer{atOnce: atOnce, do: m.boot})
 }
 
+// keep leaves only so many chargers in the fleet, and hangs up the others.
+func (m *measurer) keep(count int) {
+	for _, charger := range m.fleet[count:] {
+		m.drop(charger)
+	}
+	m.fleet = m.fleet[:count]
+}
+
 // rest hangs up, and waits until every charger may dial again and the server has cleared
 // the connections away, so that this is not charged to the next ones.
 func (m *measurer) rest(ctx context.Context) error {
@@ -137,6 +145,7 @@ func (m *measurer) rest(ctx context.Context) error {
 		m.drop(charger)
 	}
 	m.server.Settle(ctx)
+	m.drain(ctx)
 	ready := m.those(m.canWaitFor)
 	if len(ready) == 0 {
 		return errors.New("the server told every charger to wait for longer than the measurement lasts; give a longer --time")
@@ -150,20 +159,34 @@ func (m *measurer) rest(ctx context.Context) error {
 			return err
 		}
 	}
-	m.awaitQuiet(ctx)
 	return ctx.Err()
 }
 
-// awaitQuiet waits a little for work that the server does after it has answered, if its CPU time is read.
-func (m *measurer) awaitQuiet(ctx context.Context) {
-	const glance, longest = 50 * time.Millisecond, 5 * time.Second
-	for start := time.Now(); m.Server != nil && time.Since(start) < min(longest, m.Length/5) && ctx.Err() == nil; {
-		before := m.Server.read()
-		sleep(ctx, glance)
-		if m.Server.read().since(before).cores(glance) < 0.25 {
-			return
-		}
+// drain waits for work that the server does after it has answered, and returns how long that took.
+func (m *measurer) drain(ctx context.Context) (busy time.Duration) {
+	const longest = 30 * time.Second
+	for m.Server != nil && busy < longest && m.glance(ctx) > m.idleCores+0.25 && ctx.Err() == nil {
+		busy += glanceTime
 	}
+	if m.dialsLeft.Load() < int64(target.Scouts+4*len(m.fleet)) {
+		return busy
+	}
+	more, dials := m.server.Drain(ctx)
+	m.dialsLeft.Add(int64(-dials))
+	m.server.Settle(ctx)
+	return busy + more
+}
+
+const glanceTime = 50 * time.Millisecond
+
+// glance returns how many cores the server keeps busy now, or zero if that is not read.
+func (m *measurer) glance(ctx context.Context) float64 {
+	if m.Server == nil {
+		return 0
+	}
+	before, start := m.Server.read(), time.Now()
+	_ = target.SleepUntil(ctx, start.Add(glanceTime))
+	return m.Server.read().since(before).cores(time.Since(start))
 }
 
 // isOverload reports whether a failure may come of load, and so pass.

@@ -47,13 +47,11 @@ func (m *measurer) findLimit(ctx context.Context) error {
 		m.warnf("the server closed %d of %d idle connections; the workload does not have that", connected-r.Held, connected)
 	}
 	m.warnOfBurst("connections", r.DialLimit)
-	if open := m.open(); full {
-		m.fleet = open[:max(1, len(open)*9/10)]
-		for _, charger := range open[len(m.fleet):] {
-			m.drop(charger)
-		}
-	} else if len(open) > 0 && m.server.SpeaksOCPP() {
+	if open := m.open(); len(open) > 0 && (full || m.server.SpeaksOCPP()) {
 		m.fleet = open
+	}
+	if full {
+		m.keep(max(1, len(m.fleet)*9/10))
 	}
 	return nil
 }

@@ -23,6 +23,7 @@ type round struct {
 	server, generator usage
 	err               error // the first failure, which ends the round
 
+	late    bool // the server went on working after its last answer
 	dropped bool // TCP had to repeat a SYN
 	level   bool // more in flight would not have raised the rate
 	capped  bool // the server refused more than this
@@ -69,6 +70,10 @@ func (m *measurer) play(ctx context.Context, l load) round {
 	workers.Wait()
 	r.elapsed = time.Since(start)
 	r.generator, r.server = readSelf().since(generator), m.Server.read().since(server)
+	// A server that answers first and works later can keep up no higher rate than it works at.
+	if busy := m.drain(ctx); busy > max(250*time.Millisecond, r.elapsed/4) {
+		r.elapsed, r.server, r.late = r.elapsed+busy, m.Server.read().since(server), true
+	}
 	return r
 }
 
@@ -155,12 +160,13 @@ func (m *measurer) observe(name string, alone latencies, rounds []round, network
 		all.count += r.count
 		all.elapsed += r.elapsed - min(duration(networkMS), r.elapsed/2)
 		all.latency += r.latency
+		all.late = all.late || r.late
 		all.server.add(r.server)
 		all.generator.add(r.generator)
 	}
 	all.elapsed = max(all.elapsed, time.Microsecond)
 	o := Operation{
-		Name: name, UnloadedMS: alone.mean(), Variable: alone.variable(),
+		Name: name, UnloadedMS: alone.mean(), Variable: alone.variable(), Late: all.late,
 		Count: all.count, InFlight: all.inFlight, PerSecond: float64(all.count) / all.elapsed.Seconds(),
 		LoadedMS: millis(all.latency) / float64(all.count), GeneratorCores: all.generator.cores(all.elapsed),
 	}

@@ -56,10 +56,12 @@ func Run(ctx context.Context, server *target.Server, o Options) (*Result, error)
 	m := newMeasurer(server, o)
 	err := m.measure(ctx)
 	unstopped := server.Leave()
-	if err != nil {
-		return nil, errors.Join(err, unstopped)
-	}
-	if unstopped != nil {
+	switch {
+	case err != nil && unstopped != nil:
+		return nil, fmt.Errorf("%w; %w", err, unstopped)
+	case err != nil:
+		return nil, err
+	case unstopped != nil:
 		m.warnf("%v", unstopped)
 	}
 	m.result.derive()
@@ -98,11 +100,4 @@ func (m *measurer) share(part float64) time.Duration { return time.Duration(part
 
 func (m *measurer) warnf(format string, args ...any) {
 	m.result.Warnings = append(m.result.Warnings, fmt.Sprintf(format, args...))
-}
-
-func sleep(ctx context.Context, d time.Duration) {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
 }

@@ -275,19 +275,26 @@ func (r *Result) warnOfBounds(operations []Operation) {
 		{Refusals, "the server turned work away before it was saturated", "to see past that, lift its limit"},
 		{Unclear, "a pool could not be told from a nearly full CPU", "keep the load generator and other work off the server's cores"},
 	} {
-		var names []string
-		for _, o := range operations {
-			if o.Limit == bound.limit {
-				names = append(names, o.Name)
-			}
+		if names := namesOf(operations, func(o Operation) bool { return o.Limit == bound.limit }); names != "" {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s for %s, so each of those costs is an upper bound; %s", bound.why, names, bound.remedy))
 		}
-		if names != nil {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s for %s, so each of those costs is an upper bound; %s",
-				bound.why, strings.Join(names, ", "), bound.remedy))
-		}
+	}
+	if names := namesOf(operations, func(o Operation) bool { return o.Late }); names != "" {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the server went on working after it had answered %s. The costs include that, "+
+			"so it may answer a short burst sooner than predicted", names))
 	}
 	if c := r.Connection; r.ReadCPU && 1000**c.ServerCores/c.PerSecond < 0.01 {
 		r.Warnings = append(r.Warnings, "the processes of --pid used almost no CPU time, so all the server's work counts as waiting; "+
 			"check that they are the server's")
 	}
+}
+
+func namesOf(operations []Operation, holds func(Operation) bool) string {
+	var names []string
+	for _, o := range operations {
+		if holds(o) {
+			names = append(names, o.Name)
+		}
+	}
+	return strings.Join(names, ", ")
 }

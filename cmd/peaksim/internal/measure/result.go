@@ -67,6 +67,7 @@ type Operation struct {
 	InFlight  int     `json:"in_flight"`
 	PerSecond float64 `json:"per_second"`
 	LoadedMS  float64 `json:"loaded_ms"`
+	Late      bool    `json:"works_after_answering"` // the time for that is in PerSecond
 	// ServerCores is how many cores the server kept busy, or nil if that was not read.
 	ServerCores    *float64 `json:"server_cores"`
 	GeneratorCores float64  `json:"generator_cores"`
