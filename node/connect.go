@@ -71,22 +71,22 @@ type Remote struct {
 // A Trouble is a way in which the server failed some connections or calls.
 type Trouble struct {
 	First error
-	Count int
+	Count int // zero if First says it all
 }
 
 // DialRemote joins the EVs to a server. actions gives the call for each of
 // Held.Messages. Chargers that the run finds connected are connected before it returns.
 // Whatever it returns, the caller must close the Remote.
 func (n *Nodes) DialRemote(ctx context.Context, d *clock.Conductor, s *target.Server, actions []target.Action) (*Remote, error) {
-	r, err := n.network.DialRemote(ctx, d, s, actions, func() { n.evs.Connect(n.network, true) })
+	r, err := n.network.DialRemote(ctx, d, s, actions, n.evs.Pings, func() { n.evs.Connect(n.network, true) })
 	return &Remote{r, &n.Totals}, err
 }
 
 // Err returns a failure that no retry can mend, such as a wrong password.
 func (r *Remote) Err() error { return r.remote.Err() }
 
-// Close ends every connection, adds their bytes to the totals, and returns what went
-// wrong on them.
+// Close stops every transaction, ends every connection, adds their bytes to the totals,
+// and returns what went wrong on them.
 func (r *Remote) Close() (troubles []Trouble) {
 	for _, t := range r.remote.Close() {
 		troubles = append(troubles, Trouble{t.First, t.Count})

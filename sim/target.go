@@ -23,7 +23,7 @@ type Target struct {
 	Password          string // for HTTP Basic
 	Version           string // of OCPP: "1.6", "2.0.1", or "" to offer both
 	IDPattern         string // of chargers' ids, such as CP%05d
-	IDTag             string // one that the server accepts
+	IDTag             string // a pattern like that, or one tag for all. By default each charger has its own
 	AllowRemote       bool   // permits an address other than loopback
 }
 

@@ -21,9 +21,9 @@ var atOnce = []string{
 }
 
 // Twenty chargers hold their connections through a short crash.
-var restarting = append(slices.Clone(atOnce),
+var restarting = slices.Clip(append(slices.Clone(atOnce),
 	"arrivals=[]", "events=[{kind: crash, at: '18:00:01.1', duration: 100ms}]", "live.duration=400ms",
-	"client={timeout: 20s, retries: 20, connection: always, backoff: {kind: fixed, base: 150ms}}")
+	"client={timeout: 20s, retries: 20, connection: always, backoff: {kind: fixed, base: 150ms}}"))
 
 func against(ctx context.Context, t *testing.T, o target.Options, sets ...string) (*results.Summary, error) {
 	t.Helper()
@@ -78,24 +78,106 @@ func TestARequestToARealServerConnectsBootsAndAuthorises(t *testing.T) {
 
 func TestChargersComeBackToARealServer(t *testing.T) {
 	t.Parallel()
-	server := targettest.Start(t, targettest.Options{})
+	server := targettest.Start(t, targettest.Options{Linger: 500 * time.Millisecond, Duplicate: targettest.Conflict})
 	s := mustRunAgainst(t, server.Target(), append(restarting, "messages=[{name: hello, when: connect}]")...)
 	accepted, _ := server.Connections()
-	if r := s.Runs[0].Recovery[0]; r.Struck != 20 || r.Back != 20 || accepted != 1+20+20 || received(server, "StatusNotification") != 20 {
+	// Besides the probe, some chargers connect after each hang-up of all, to see that the server has caught up.
+	scouts := accepted - (1 + 20 + 20)
+	if r := s.Runs[0].Recovery[0]; r.Struck != 20 || r.Back != 20 || scouts < 2 || scouts > 2*target.Scouts {
 		t.Errorf("%+v on %d connections", r, accepted)
+	}
+	seen := server.Tally()
+	if seen.Duplicates+seen.Abrupt > 0 || received(server, "StatusNotification") != 20 || strings.Contains(warnings(s), "delayed") {
+		t.Errorf("%+v, %s", seen, warnings(s))
 	}
 	if r := s.Predicted[0].Recovery[0]; r.Back != 20 {
 		t.Errorf("predicted: %+v", r)
 	}
 }
 
-func TestAPendingBootIsSentAgainAfterItsInterval(t *testing.T) {
+func warnings(s *results.Summary) string { return strings.Join(s.Setting.Warnings, "\n") }
+
+// Five EVs plug in at once.
+var pluggingIn = append(slices.Clone(atOnce), "arrivals=[{kind: burst, count: 5, at: '18:00:01'}]", "fleet.evs=0")
+
+func TestAPendingChargerBootsAgainOnTheSameConnection(t *testing.T) {
 	t.Parallel()
-	server := targettest.Start(t, targettest.Options{PendingBoots: 1 + 3, Interval: time.Second})
-	s := mustRunAgainst(t, server.Target(), append(atOnce, "arrivals=[{kind: burst, count: 5, at: '18:00:01'}]", "fleet.evs=0",
-		"client.connection=while-plugged-in", "messages=[{name: boot, when: connect}]")...)
-	if r := s.Runs[0]; r.Succeeded != 5 || r.Messages[0].Sent != 5 || r.Messages[0].Answered != 5 || r.LatencyMs.Max < 1000 {
-		t.Errorf("%+v, %+v", r.Outcome, r.Messages)
+	for name, sets := range map[string][]string{
+		"as a message":     {"client.connection=while-plugged-in", "messages=[{name: boot, when: connect}]"},
+		"in the handshake": {"client.connection=while-plugged-in", "client.dial_timeout=1500ms"},
+		"for one request":  {"client.dial_timeout=1500ms"},
+		"before the run":   {"client.connection=always"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			server := targettest.Start(t, targettest.Options{PendingFirst: true, Interval: 2 * time.Second})
+			s := mustRunAgainst(t, server.Target(), slices.Concat(pluggingIn, sets)...)
+			accepted, _ := server.Connections()
+			seen, boots := server.Tally(), received(server, "BootNotification")
+			// The probe is charger 1, so that one boots three times.
+			if r := s.Runs[0]; r.Succeeded != 5 || seen.Deferred != 5 || boots != 11 || accepted > 1+5+target.Scouts || seen.Breaches != nil {
+				t.Errorf("%+v, %+v, %d boots on %d connections", r.Outcome, seen, boots, accepted)
+			}
+		})
+	}
+}
+
+func TestARealServerIsSentTheWorkloadsPings(t *testing.T) {
+	t.Parallel()
+	server := targettest.Start(t, targettest.Options{IdleTimeout: time.Second})
+	s := mustRunAgainst(t, server.Target(), append(restarting, "events=[]", "live.duration=2500ms", "client.ping=100ms")...)
+	if r := s.Runs[0]; r.Requests > 0 || server.Tally().Pings < 20*10 {
+		t.Errorf("%+v, %+v", r.Outcome, server.Tally())
+	}
+}
+
+func TestRefusedDialsWaitForRetryAfter(t *testing.T) {
+	t.Parallel()
+	server := targettest.Start(t, targettest.Options{DialRate: 8, DialStatus: 429, RetryAfter: time.Second})
+	s := mustRunAgainst(t, server.Target(), append(restarting, "topology.balancer.rate=8")...)
+	if seen := server.Tally(); s.Runs[0].Recovery[0].Back != 20 || seen.Breaches != nil || !strings.Contains(warnings(s), "HTTP 429") {
+		t.Errorf("%+v, %+v, %s", s.Runs[0].Recovery, seen, warnings(s))
+	}
+}
+
+func TestChargersThatADisconnectSparesAreConnected(t *testing.T) {
+	t.Parallel()
+	server := targettest.Start(t, targettest.Options{})
+	s := mustRunAgainst(t, server.Target(), append(restarting, "messages=[{name: heartbeat, every: 200ms}]",
+		"events=[{kind: disconnect, at: '18:00:01', duration: 100ms, share: 50%, connections: reset}]")...)
+	if r := s.Runs[0].Recovery[0]; r.Struck == 0 || r.Struck == 20 || r.Back != r.Struck || received(server, "Heartbeat") < 20-r.Struck {
+		t.Errorf("%+v, %d heartbeats", r, received(server, "Heartbeat"))
+	}
+}
+
+// Five EVs start a transaction, which is sent until it is answered.
+var charging = slices.Clip(append(slices.Clone(pluggingIn), "live.duration=2s",
+	"client={timeout: 20s, retries: forever, connection: always, backoff: {kind: fixed, base: 20ms}}",
+	"messages=[{name: start, when: plug-in, buffered: true}, {name: stop, when: unplug, buffered: true}]"))
+
+func TestEveryTransactionOfARunIsStopped(t *testing.T) {
+	t.Parallel()
+	for name, stay := range map[string]string{"after a crash": "1500ms", "at the end": "1h"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			server := targettest.Start(t, targettest.Options{})
+			mustRunAgainst(t, server.Target(), append(charging, "fleet.stay={median: "+stay+", sigma: 0}",
+				"events=[{kind: crash, at: '18:00:02', duration: 100ms}]")...)
+			if seen := server.Tally(); seen.Started != 5 || seen.Transactions > 0 || seen.Breaches != nil || received(server, "StopTransaction") != 5 {
+				t.Errorf("%+v, %d stops", seen, received(server, "StopTransaction"))
+			}
+		})
+	}
+}
+
+func TestARefusedStartIsNotSentForEver(t *testing.T) {
+	t.Parallel()
+	for starts, o := range map[int64]targettest.Options{5: {IDTag: "OTHER"}, 5 * 3: {CallErrors: []string{"StartTransaction"}}} {
+		server := targettest.Start(t, o)
+		mustRunAgainst(t, target.Options{URL: server.URL}, charging...)
+		if got := received(server, "StartTransaction"); got != starts || received(server, "Authorize") != 5 || server.Tally().Transactions > 0 {
+			t.Errorf("%d starts, want %d; %+v", got, starts, server.Tally())
+		}
 	}
 }
 

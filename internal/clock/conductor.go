@@ -32,6 +32,13 @@ func NewConductor(c *Clock, settle func()) *Conductor {
 // Start sets the moment at which the clock reads zero.
 func (d *Conductor) Start(epoch time.Time) { d.epoch = epoch }
 
+// Pause calls wait, for which the clock stands still. Only an event may call it.
+func (d *Conductor) Pause(wait func()) {
+	start := time.Now()
+	wait()
+	d.epoch = d.epoch.Add(time.Since(start))
+}
+
 // Post schedules a from any goroutine, and never blocks.
 func (d *Conductor) Post(a Action) {
 	d.mu.Lock()

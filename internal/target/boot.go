@@ -14,16 +14,14 @@ const (
 	LongestPending = 2 * time.Minute
 	// ownInterval is the wait before another boot, if the server names none.
 	ownInterval = 10 * time.Second
-	// KeepAlivePeriod is that of pings, where no workload gives one. It is EVerest's.
-	KeepAlivePeriod = 10 * time.Second
 )
 
 // ErrSilent is a server that gave no answer within Patience.
 var ErrSilent = fmt.Errorf("the server gave no answer within %v", Patience)
 
 // Register boots until the server accepts the charger. After a Pending it stays connected,
-// and waits for the interval. It gives up at a Rejected, or if that would pass the deadline.
-// pending, which may be nil, hears of each Pending.
+// and waits for the interval. It gives up at a Rejected, or if that would pass any deadline.
+// pending hears of each Pending.
 func (c *Conn) Register(ctx context.Context, deadline time.Time, pending func(Reply)) (Reply, error) {
 	for {
 		if err := c.awaitInterval(ctx); err != nil {
@@ -36,9 +34,7 @@ func (c *Conn) Register(ctx context.Context, deadline time.Time, pending func(Re
 		if reply.Status != "Pending" || !deadline.IsZero() && time.Until(deadline) < reply.Interval {
 			return reply, &BootError{c.charger.id, reply}
 		}
-		if pending != nil {
-			pending(reply)
-		}
+		pending(reply)
 	}
 }
 
@@ -58,9 +54,19 @@ func (c *Conn) awaitInterval(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// Connect dials and registers a charger that has no workload to follow, such as the first of a
-// run. It tries again if the server still holds the id, or says when to.
-func (s *Server) Connect(ctx context.Context, number int) (*Conn, Reply, error) {
+// Pings says how a charger keeps its connection. With no Period it sends none. With no
+// Timeout it stays however late a pong is.
+type Pings struct{ Period, Timeout time.Duration }
+
+// DefaultPings are for a charger that has no workload. The period is EVerest's.
+var DefaultPings = Pings{Period: 10 * time.Second}
+
+// Connect dials and registers a charger outside a run's own retries. It tries again if the server
+// still holds the id, or says when to. waiting, which may be nil, is called before each wait.
+func (s *Server) Connect(ctx context.Context, number int, p Pings, waiting func()) (*Conn, Reply, error) {
+	if waiting == nil {
+		waiting = func() {}
+	}
 	deadline := time.Now().Add(LongestPending)
 	if limit, ok := ctx.Deadline(); ok && limit.Before(deadline) {
 		deadline = limit
@@ -69,8 +75,8 @@ func (s *Server) Connect(ctx context.Context, number int) (*Conn, Reply, error) 
 		var reply Reply
 		c, err := patiently(ctx, func(ctx context.Context) (*Conn, error) { return s.Dial(ctx, number) })
 		if err == nil && s.SpeaksOCPP() {
-			c.KeepAlive(KeepAlivePeriod, 0)
-			if reply, err = c.Register(ctx, deadline, nil); err != nil {
+			c.KeepAlive(p)
+			if reply, err = c.Register(ctx, deadline, func(Reply) { waiting() }); err != nil {
 				c.HangUp()
 			}
 		}
@@ -81,6 +87,7 @@ func (s *Server) Connect(ctx context.Context, number int) (*Conn, Reply, error) 
 		if !errors.Is(err, ErrHeld) && RetryAfter(err) == 0 || wait > longestRest || retryAt.After(deadline) {
 			return nil, reply, err
 		}
+		waiting()
 		if err := SleepUntil(ctx, retryAt); err != nil {
 			return nil, reply, err
 		}

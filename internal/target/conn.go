@@ -1,6 +1,7 @@
 package target
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net"
@@ -147,18 +148,13 @@ func (c *Conn) Ping(ctx context.Context) error {
 	return nil
 }
 
-// KeepAlive pings every period until the connection ends. It hangs up with ErrNoPong if a
-// pong takes longer than the timeout, unless that is zero.
-func (c *Conn) KeepAlive(period, timeout time.Duration) {
-	if c.ws == nil || period <= 0 {
+// KeepAlive pings until the connection ends. It hangs up with ErrNoPong if a pong is late.
+func (c *Conn) KeepAlive(p Pings) {
+	if c.ws == nil || p.Period <= 0 {
 		return
 	}
-	wait := timeout
-	if wait == 0 {
-		wait = period
-	}
 	go func() {
-		ticker := time.NewTicker(period)
+		ticker := time.NewTicker(p.Period)
 		defer ticker.Stop()
 		for {
 			select {
@@ -166,8 +162,8 @@ func (c *Conn) KeepAlive(period, timeout time.Duration) {
 				return
 			case <-ticker.C:
 			}
-			ctx, cancel := context.WithTimeout(context.Background(), wait)
-			if err := c.Ping(ctx); timeout > 0 && errors.Is(err, context.DeadlineExceeded) {
+			ctx, cancel := context.WithTimeout(context.Background(), cmp.Or(p.Timeout, p.Period))
+			if err := c.Ping(ctx); p.Timeout > 0 && errors.Is(err, context.DeadlineExceeded) {
 				c.hangUp(ErrNoPong)
 			}
 			cancel()

@@ -13,7 +13,7 @@ const Scouts = 4
 // Probe connects the first charger, so that a wrong setting shows before any load. It learns
 // whether the server answers pings.
 func (s *Server) Probe(ctx context.Context) (*Conn, Reply, error) {
-	c, reply, err := s.Connect(ctx, 0)
+	c, reply, err := s.Connect(ctx, 0, DefaultPings, nil)
 	if err == nil && s.SpeaksOCPP() {
 		ctx, cancel := context.WithTimeout(ctx, 2*time.Second+c.OpeningTime())
 		defer cancel()

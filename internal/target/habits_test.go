@@ -36,7 +36,7 @@ func start(t *testing.T, o targettest.Options, version string) (*targettest.Serv
 
 func mustConnect(t *testing.T, s *target.Server, charger int, calls ...target.Action) *target.Conn {
 	t.Helper()
-	c, _, err := s.Connect(t.Context(), charger)
+	c, _, err := s.Connect(t.Context(), charger, target.Pings{}, nil)
 	for _, a := range calls {
 		if err == nil {
 			_, err = c.Call(t.Context(), a)
@@ -144,7 +144,7 @@ func TestAPendingChargerGivesTheReportThatItIsAskedFor(t *testing.T) {
 	server, chargers := start(t, targettest.Options{PendingFirst: true, WantsReport: true, Interval: time.Second}, "2.0.1")
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
 	defer cancel()
-	if _, _, err := chargers.Connect(ctx, 0); err != nil || !strings.Contains(names(server), "NotifyReport BootNotification") {
+	if _, _, err := chargers.Connect(ctx, 0, target.Pings{}, nil); err != nil || !strings.Contains(names(server), "NotifyReport BootNotification") {
 		t.Errorf("%v after %s", err, names(server))
 	}
 }
@@ -153,7 +153,7 @@ func TestPingsKeepASilentConnection(t *testing.T) {
 	t.Parallel()
 	_, chargers := start(t, targettest.Options{IdleTimeout: time.Second}, "")
 	pinging := mustConnect(t, chargers, 0)
-	pinging.KeepAlive(50*time.Millisecond, 0)
+	pinging.KeepAlive(target.Pings{Period: 50 * time.Millisecond})
 	for charger := range 2 { // which outlasts the timeout twice
 		<-mustConnect(t, chargers, 1+charger).Done()
 	}
@@ -165,7 +165,7 @@ func TestPingsKeepASilentConnection(t *testing.T) {
 func TestAMissingPongEndsTheConnection(t *testing.T) {
 	t.Parallel()
 	c := connect(t, targettest.Start(t, targettest.Options{Fault: targettest.Silent}).Target())
-	c.KeepAlive(10*time.Millisecond, 10*time.Millisecond)
+	c.KeepAlive(target.Pings{Period: 10 * time.Millisecond, Timeout: 10 * time.Millisecond})
 	if <-c.Done(); !errors.Is(c.Err(), target.ErrNoPong) {
 		t.Error(c.Err())
 	}

@@ -238,7 +238,7 @@ func (s *Server) stopTransaction(ctx context.Context, number int) (err error) {
 	defer func() { c.HangUp() }()
 	for tries := 0; open && tries < transactionAttempts && ctx.Err() == nil; tries++ {
 		if c.Err() != nil {
-			_, _, err = s.Connect(ctx, number)
+			_, _, err = s.Connect(ctx, number, DefaultPings, nil)
 		}
 		if c, open = ch.state(); open && c.Err() == nil {
 			call, cancel := context.WithTimeout(ctx, LongestLeave/transactionAttempts)

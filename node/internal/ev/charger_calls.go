@@ -87,6 +87,7 @@ func (c *charger) answered(s wire.Signal) {
 	c.slot = free
 	switch now := e.clock.Now(); {
 	case s.Kind == wire.Refused:
+		c.current.final = s.Final
 		c.callFailed(rejected)
 	case s.Kind == wire.Later:
 		*e.count.Deferred++
@@ -147,7 +148,7 @@ func (c *charger) resume() {
 
 // requeue puts back an item that failed, and reports whether it did.
 func (c *charger) requeue(i item) (kept bool) {
-	kept = int(i.tries) != c.policy.Retries
+	kept = int(i.tries) != c.policy.Retries && !i.final
 	switch i.rank {
 	case requestRank:
 		kept = kept && c.plug == pluggedIn

@@ -176,6 +176,9 @@ func (c *connection) Hear(s wire.Signal, to wire.Call) {
 		c.compute()
 	case s.Kind == wire.Finished:
 		c.establish(s.Time)
+	case s.Kind == wire.Later: // a real server's handshake ends with a boot, which the network sends again
+		*e.count.Deferred++
+		c.traceTime("pending", "", s.Time)
 	case s.Kind == wire.Redirected:
 		c.traceNumber("redirected", "to agg-", int(s.Target)+1)
 		c.close()

@@ -167,6 +167,12 @@ func (e *EVs) Connect(n Network, realTime bool) {
 	}
 }
 
+// Pings returns how often an EV pings a held connection, and how long it waits for the pong.
+func (e *EVs) Pings(ev uint32) (period, timeout time.Duration) {
+	p := e.policyOf(ev)
+	return p.Ping, p.PongTimeout
+}
+
 // policyOf draws an EV's policy by their shares.
 func (e *EVs) policyOf(ev uint32) *policy {
 	if len(e.policies) == 1 {

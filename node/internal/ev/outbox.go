@@ -13,6 +13,7 @@ type item struct {
 	message uint8  // as a wire.Protocol numbers them
 	rank    rank
 	failed  bool // an aggregator that was up has refused it, or answered too late
+	final   bool // a real server has refused it for good
 }
 
 // A rank orders an outbox. As in OCPP, everything waits for the boot, and a request

@@ -18,8 +18,8 @@ import (
 )
 
 // A Remote is the network to a real server, which stands in for the only aggregator.
-// The EVs keep their own logic. A handshake is the real connection with its boot, and
-// a request is an Authorize.
+// The EVs keep their own logic. A handshake is the real connection, with its boot unless
+// that is a message, and a request is an Authorize.
 //
 // The server is never stopped. In a crash the EVs' side closes every connection and
 // makes no new one, so the server meets the storm of a restart, but warm.
@@ -28,7 +28,10 @@ type Remote struct {
 	conductor *clock.Conductor
 	server    *target.Server
 	actions   []target.Action // by message number
-	ctx       context.Context
+	pings     Pings
+	ctx       context.Context // ends when the run does
+	stop      context.CancelFunc
+	heldBack  int64 // the server's count when the run began
 	running   sync.WaitGroup
 	conns     map[*remoteConn]struct{}
 
@@ -41,74 +44,76 @@ type Remote struct {
 // A Trouble is a way in which the server failed some connections or calls.
 type Trouble struct {
 	First error
-	Count int
+	Count int // zero if First says it all
 	Kind  string
 }
 
-// patience is the longest wait for a connection that is made before the run.
-const patience = 30 * time.Second
+// Pings returns an EV's period of pings, and its wait for a pong.
+type Pings func(ev uint32) (period, timeout time.Duration)
 
 // DialRemote joins the EVs to a server, as node's method of that name describes. It calls
 // connect, in which the EVs open their early connections.
-func (n *Network) DialRemote(ctx context.Context, d *clock.Conductor, s *target.Server, actions []target.Action, connect func()) (*Remote, error) {
+func (n *Network) DialRemote(
+	ctx context.Context, d *clock.Conductor, s *target.Server, actions []target.Action, pings Pings, connect func(),
+) (*Remote, error) {
 	r := &Remote{
-		network: n, conductor: d, server: s, ctx: ctx, conns: map[*remoteConn]struct{}{},
+		network: n, conductor: d, server: s, pings: pings, conns: map[*remoteConn]struct{}{},
 		actions: slices.Concat([]target.Action{wire.Authorize: target.Authorize}, actions),
 	}
+	r.ctx, r.stop = context.WithCancel(ctx)
 	n.carrier = r
-	droppedAtOnce := false
 	for _, o := range n.cluster.Outages {
-		droppedAtOnce = droppedAtOnce || o.From == 0 && o.Strikes(0)
 		if o.Loses == outage.Server && o.Strikes(0) {
 			n.clock.At(o.From, clock.Func(func() { r.crash(o.Reset) }))
+		}
+		if o.From > 0 && o.Strikes(0) && n.cluster.Holds {
+			n.clock.At(o.From+time.Microsecond, clock.Func(func() { d.Pause(r.awaitHangUps) }))
 		}
 	}
 	if err := r.probe(); err != nil {
 		return r, err
 	}
 	connect()
-	if droppedAtOnce {
-		return r, nil
-	}
-	return r, r.connectAll()
+	err := r.connectAll()
+	r.heldBack = s.HeldBack()
+	return r, err
 }
 
 // probe connects one charger, so that a wrong setting ends the run before any load.
 func (r *Remote) probe() error {
-	ctx, cancel := context.WithTimeout(r.ctx, patience)
-	defer cancel()
-	conn, err := r.server.Dial(ctx, 0)
-	if err == nil {
-		defer conn.HangUp()
+	conn, _, err := r.server.Probe(r.ctx)
+	if err != nil {
+		return err
 	}
-	if err == nil && r.server.SpeaksOCPP() {
-		var reply target.Reply
-		reply, err = conn.Call(ctx, target.Boot)
-		if reply.Status == "Rejected" {
-			const advice = "register the chargers there, or give their ids with --id-pattern"
-			return fmt.Errorf("the server rejected the boot of charger %s; %s", r.server.ChargerID(0), advice)
-		}
-	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		return fmt.Errorf("the server gave no answer within %v", patience)
-	}
-	return err
+	conn.HangUp()
+	r.server.Settle(r.ctx)
+	return target.SleepUntil(r.ctx, r.server.ReadyAt(0))
 }
 
-// connectAll makes connections a few at a time. A charger that fails dials again as
-// the run starts.
+// connectAll makes connections a few at a time, but for those that an outage would end at
+// once. A charger that fails dials again as the run starts.
 func (r *Remote) connectAll() error {
+	const atOnce, yield = 32, 200 * time.Millisecond
 	group, ctx := errgroup.WithContext(r.ctx)
-	group.SetLimit(32)
+	turns := make(chan struct{}, atOnce)
 	for c := range r.conns {
+		if slices.ContainsFunc(r.network.cluster.Outages, func(o outage.Outage) bool { return o.From == 0 && o.Hits(uint32(c.charger), 0) }) {
+			continue
+		}
+		turns <- struct{}{}
 		group.Go(func() error {
-			ctx, cancel := context.WithTimeout(ctx, patience)
-			defer cancel()
-			if c.connect(ctx, []target.Action{target.Boot}).Kind != wire.Finished {
+			done := sync.OnceFunc(func() { <-turns })
+			defer done()
+			// One that is told to wait soon lets the next go, or an interval would pass for every 32.
+			real, _, err := r.server.Connect(ctx, c.charger, c.pingPolicy(), func() { time.AfterFunc(yield, done) })
+			switch {
+			case errors.Is(err, target.ErrSilent):
+				return fmt.Errorf("while the chargers connected before the run, %w", err)
+			case err != nil:
+				c.failed(ctx, err)
 				c.post(wire.Signal{Kind: wire.Broken}, wire.Call{})
-			}
-			if errors.Is(ctx.Err(), context.DeadlineExceeded) {
-				return fmt.Errorf("while the chargers connected before the run, the server gave no answer within %v", patience)
+			default:
+				c.hold(real)
 			}
 			return r.Err()
 		})
@@ -125,6 +130,17 @@ func (r *Remote) crash(reset bool) {
 	}
 }
 
+// awaitHangUps lasts until the chargers that an outage struck have hung up in turn, and may
+// dial again. The run's clock stands still for it, so that none of it counts as the server's delay.
+func (r *Remote) awaitHangUps() {
+	const notice = 50 * time.Millisecond // in which each connection's goroutine hears of the outage
+	_ = target.SleepUntil(r.ctx, time.Now().Add(notice))
+	r.server.Settle(r.ctx)
+	r.server.Drain(r.ctx)
+	r.server.Settle(r.ctx)
+	_ = target.SleepUntil(r.ctx, time.Now().Add(r.server.Rest()))
+}
+
 // Err returns a failure that no retry can mend, such as a wrong password.
 func (r *Remote) Err() error {
 	r.mu.Lock()
@@ -132,19 +148,27 @@ func (r *Remote) Err() error {
 	return r.fault
 }
 
-// Close ends every connection, adds their bytes to the totals, and returns what went
-// wrong on them.
+// Close stops every transaction, ends every connection, adds their bytes to the totals,
+// and returns what went wrong on them.
 func (r *Remote) Close() []Trouble {
+	r.stop()
 	for c := range r.conns {
 		c.HangUp()
 	}
 	r.running.Wait()
 	*r.network.count.Wire = r.bytes
+	if count := r.server.HeldBack() - r.heldBack; count > 0 && r.fault == nil {
+		rest := fmt.Errorf("a dial was delayed, since a charger that hangs up leaves its id unused for %v", r.server.Rest())
+		r.troubles = append(r.troubles, Trouble{First: rest, Count: int(count)})
+	}
+	if err := r.server.Leave(); err != nil {
+		r.troubles = append(r.troubles, Trouble{First: err})
+	}
 	return r.troubles
 }
 
-// note records a failure, and returns what the EV makes of it.
-func (r *Remote) note(kind string, err error) wire.Signal {
+// note records a failure.
+func (r *Remote) note(kind string, err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if errors.Is(err, target.ErrSetup) {
@@ -154,7 +178,6 @@ func (r *Remote) note(kind string, err error) wire.Signal {
 	} else {
 		r.troubles = append(r.troubles, Trouble{err, 1, kind})
 	}
-	return wire.Signal{Kind: wire.Refused}
 }
 
 // A remoteConn is the EV's end of a connection to the server.
@@ -164,7 +187,8 @@ type remoteConn struct {
 	charger  int
 	life     context.Context // ends when the EV hangs up, or at a crash
 	cancel   context.CancelFunc
-	real     *target.Conn // set before the EV hears that its handshake is done
+	real     *target.Conn       // set before the EV hears that its handshake is done
+	giveUp   context.CancelFunc // on the latest call
 }
 
 func (r *Remote) open(o wire.Opening, _ int32, l wire.Listener) wire.End {
@@ -197,16 +221,18 @@ func (c *remoteConn) Send(call wire.Call) {
 			c.tell(wire.Broken)
 		}
 	case call.Held():
-		c.running.Go(func() { c.post(c.call(c.life, c.actions[call.Message]), call) })
+		if c.giveUp != nil { // the EV sends on only after an answer or a timeout
+			c.giveUp()
+		}
+		var ctx context.Context
+		ctx, c.giveUp = context.WithCancel(c.life)
+		c.running.Go(func() {
+			if s := c.call(ctx, c.actions[call.Message]); ctx.Err() == nil {
+				c.post(s, call)
+			}
+		})
 	default:
-		var opening []target.Action
-		if !slices.Contains(c.actions, target.Boot) {
-			opening = append(opening, target.Boot)
-		}
-		if !c.network.cluster.Holds {
-			opening = append(opening, target.Authorize)
-		}
-		c.running.Go(func() { c.post(c.connect(c.life, opening), call) })
+		c.running.Go(func() { c.post(c.connect(), call) })
 	}
 }
 
@@ -222,25 +248,34 @@ func (c *remoteConn) post(s wire.Signal, to wire.Call) {
 	}))
 }
 
+func (c *remoteConn) pingPolicy() (p target.Pings) {
+	p.Period, p.Timeout = c.pings(uint32(c.charger))
+	return p
+}
+
 // connect dials, and makes the opening calls.
-func (c *remoteConn) connect(ctx context.Context, opening []target.Action) wire.Signal {
-	real, err := c.server.Dial(ctx, c.charger)
+func (c *remoteConn) connect() wire.Signal {
+	real, err := c.server.Dial(c.life, c.charger)
 	if err != nil {
-		return c.failed(ctx, err)
+		return c.failed(c.life, err)
 	}
-	c.real = real
-	c.running.Go(c.watch)
-	for _, action := range opening {
-		if !c.server.SpeaksOCPP() {
-			break
+	c.hold(real)
+	real.KeepAlive(c.pingPolicy())
+	if c.server.SpeaksOCPP() && !slices.Contains(c.actions, target.Boot) {
+		_, err := real.Register(c.life, time.Time{}, func(r target.Reply) { c.post(c.deferred(r), wire.Call{}) })
+		if err != nil {
+			return c.callFailed(c.life, err)
 		}
-		if s := c.call(ctx, action); s.Kind == wire.Later {
-			return wire.Signal{Kind: wire.Refused}
-		} else if s.Kind != wire.Finished {
-			return s
-		}
+	}
+	if c.server.SpeaksOCPP() && !c.network.cluster.Holds {
+		return c.call(c.life, target.Authorize)
 	}
 	return wire.Signal{Kind: wire.Finished}
+}
+
+func (c *remoteConn) hold(real *target.Conn) {
+	c.real = real
+	c.running.Go(c.watch)
 }
 
 // watch waits for either side to end the connection. One that serves a single request
@@ -252,7 +287,9 @@ func (c *remoteConn) watch() {
 			c.post(c.failed(c.life, c.real.Err()), wire.Call{})
 		}
 	case <-c.life.Done():
-		c.real.HangUp()
+		if c.ctx.Err() == nil { // at the run's end it may still be needed, to stop a transaction
+			c.real.HangUp()
+		}
 	}
 	sent, received := c.real.Bytes()
 	c.mu.Lock()
@@ -261,28 +298,52 @@ func (c *remoteConn) watch() {
 }
 
 func (c *remoteConn) call(ctx context.Context, action target.Action) wire.Signal {
-	switch reply, err := c.real.Call(ctx, action); {
-	case err != nil && c.real.Err() != nil && c.network.cluster.Holds: // watch notes it
-		return wire.Signal{Kind: wire.Broken}
+	reply, err := c.real.Call(ctx, action)
+	switch {
 	case err != nil:
-		return c.failed(ctx, err)
+		return c.callFailed(ctx, err)
 	case reply.Accepted:
 		return wire.Signal{Kind: wire.Finished}
 	case action == target.Boot:
-		c.note("boot", fmt.Errorf("the server answered a boot with %s", reply.Status))
-		return wire.Signal{Kind: wire.Later, Time: max(reply.Interval, time.Second)}
-	default:
-		return c.note("tag", fmt.Errorf("the server answered the tag with %s; give one that it accepts with --id-tag", reply.Status))
+		return c.deferred(reply)
 	}
+	c.note("tag", fmt.Errorf("the server answered the tag with %s; give ones that it accepts with --id-tag", reply.Status))
+	if action == target.Authorize {
+		return wire.Signal{Kind: wire.Refused, Final: true}
+	}
+	return wire.Signal{Kind: wire.Finished} // a start or a stop has been delivered all the same
 }
 
+func (c *remoteConn) deferred(r target.Reply) wire.Signal {
+	c.note("boot", fmt.Errorf("the server answered a boot with %s", r.Status))
+	return wire.Signal{Kind: wire.Later, Time: r.Interval}
+}
+
+func (c *remoteConn) callFailed(ctx context.Context, err error) wire.Signal {
+	if c.real.Err() != nil && c.network.cluster.Holds { // watch notes it
+		return wire.Signal{Kind: wire.Broken}
+	}
+	return c.failed(ctx, err)
+}
+
+// failed notes an error, and returns what the EV makes of it.
 func (c *remoteConn) failed(ctx context.Context, err error) wire.Signal {
-	switch _, callError := errors.AsType[*target.CallError](err); {
+	callError, isCall := errors.AsType[*target.CallError](err)
+	_, isBoot := errors.AsType[*target.BootError](err)
+	switch {
 	case ctx.Err() != nil:
-	case callError:
-		return c.note("call", err)
+	case isCall:
+		c.note("call", err)
+		return wire.Signal{Kind: wire.Refused, Final: callError.Final}
+	case isBoot:
+		c.note("rejection", err)
+		return wire.Signal{Kind: wire.Refused}
 	case errors.Is(err, target.ErrProtocol):
 		c.note("protocol", err)
+	case errors.Is(err, target.ErrHeld):
+		c.note("held", err)
+	case errors.Is(err, target.ErrNoPong):
+		c.note("pong", err)
 	default:
 		c.note("connection", err)
 	}

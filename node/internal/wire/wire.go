@@ -26,6 +26,7 @@ type Flags struct {
 // A Signal is what an EV hears from its connection.
 type Signal struct {
 	Kind   SignalKind
+	Final  bool          // for Refused: the call is not to be sent again
 	Target int32         // for Redirected: where to go
 	Time   time.Duration // for Finished: when the aggregator was done; for Later: how long to wait
 }

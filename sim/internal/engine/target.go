@@ -43,14 +43,20 @@ func NewLoadTest(ctx context.Context, s *scenario.Scenario, server *target.Serve
 		r.Predicted, err = finish([]*trial{t})
 	}
 	if r.connections, r.messages = t.nodes.Work(); t.ledger.MostOpen > mostLiveOpen {
-		return nil, s.Reject("fleet.evs", fmt.Errorf("%d connections would be open at once, and the live engine makes %d; play a smaller fleet here, and the whole one with --engine model", t.ledger.MostOpen, mostLiveOpen))
+		return nil, s.Reject("fleet.evs", fmt.Errorf("%d connections would be open at once, and the live engine makes %d; "+
+			"play a smaller fleet here, and the whole one with --engine model", t.ledger.MostOpen, mostLiveOpen))
 	}
 	return r, err
 }
 
 func (r *LoadTest) check() error {
 	s := r.Scenario
-	if err := checkLoneAggregator(s); err != nil {
+	lone := *s
+	if s.Topology.Aggregators == 1 { // its balancer stands for the server's own limit on dials
+		lone.Workload = new(*s.Workload)
+		lone.Topology.Balancer = nil
+	}
+	if err := checkLoneAggregator(&lone); err != nil {
 		return err
 	}
 	for i, slo := range s.SLOs {
@@ -68,7 +74,8 @@ func (r *LoadTest) check() error {
 		return nil
 	}
 	if !r.server.SpeaksOCPP() && len(s.Messages)+len(s.Arrivals) > 0 {
-		return s.Reject("client.connection", errors.New("a held https:// connection carries no calls; use per-request, or set arrivals and messages to []"))
+		return s.Reject("client.connection", errors.New("a held https:// connection carries no calls; "+
+			"use per-request, or set arrivals and messages to []"))
 	}
 	for i, m := range s.Messages {
 		if r.actions = append(r.actions, target.Action(m.Call())); m.Call() == "" {
@@ -100,7 +107,8 @@ func (r *LoadTest) Play(ctx context.Context, o Options) (run *results.Run, warni
 	s := r.Scenario
 	t := newTrial(s, s.Costs[0], s.NodeConfig(s.Costs[0], s.Seed), o)
 	// The server and the way to it are real, so nothing of them is modelled.
-	t.config.Link, t.config.Backend, t.config.Queueing = topology.Link{}, node.Backend{Services: t.config.Backend.Services}, node.Queueing{Limit: math.MaxInt}
+	t.config.Link, t.config.Balancer = topology.Link{}, node.Balancer{}
+	t.config.Backend, t.config.Queueing = node.Backend{Services: t.config.Backend.Services}, node.Queueing{Limit: math.MaxInt}
 	t.nodes = node.New(t.config, &t.clock, evsOnly{t.recorder})
 	conductor := clock.NewConductor(&t.clock, func() {})
 	running, stop := context.WithCancel(ctx)
@@ -115,7 +123,11 @@ func (r *LoadTest) Play(ctx context.Context, o Options) (run *results.Run, warni
 		})
 	}
 	for _, trouble := range remote.Close() {
-		warnings = append(warnings, fmt.Sprintf("%v (%d times, counting others of the kind)", trouble.First, trouble.Count))
+		if trouble.Count > 0 {
+			warnings = append(warnings, fmt.Sprintf("%v (%d times, counting others of the kind)", trouble.First, trouble.Count))
+		} else if warnings = append(warnings, trouble.First.Error()); err != nil {
+			err = fmt.Errorf("%w; %w", err, trouble.First)
+		}
 	}
 	if err != nil {
 		return nil, nil, err
@@ -124,7 +136,8 @@ func (r *LoadTest) Play(ctx context.Context, o Options) (run *results.Run, warni
 		warnings = append(warnings, fmt.Sprintf("it was stopped at its bound of %d connections and calls", r.most()))
 	}
 	if s.Link().Latency > 5*time.Millisecond {
-		warnings = append(warnings, fmt.Sprintf("the prediction has the workload's latency of %v each way, and the measurement that of this machine's network", s.Topology.Latency))
+		warnings = append(warnings, fmt.Sprintf("the prediction has the workload's latency of %v each way, "+
+			"and the measurement that of this machine's network", s.Topology.Latency))
 	}
 	t.live.Target = r.server.String()
 	t.close(running.Err() != nil)
@@ -136,7 +149,8 @@ func (r *LoadTest) Play(ctx context.Context, o Options) (run *results.Run, warni
 // forgetServer clears what the nodes assumed of a server that they could not see.
 func forgetServer(run *results.Run) {
 	run.ServerUnseen, run.Scheme, run.Kind, run.SecurityBits, run.Caveat = true, "measured", "real server", 0, ""
-	run.EnergyJ, run.Handshake, run.Connections, run.Services, run.Bottleneck = results.Energy{}, results.Handshake{}, results.Connections{}, nil, ""
+	run.EnergyJ, run.Handshake, run.Connections = results.Energy{}, results.Handshake{}, results.Connections{}
+	run.Services, run.Bottleneck = nil, ""
 	run.PerHandshake, run.Delays = results.PerHandshake{}, nil
 	for i := range run.Aggregators {
 		run.Aggregators[i].EnergyJ, run.Aggregators[i].Connections = results.Energy{}, nil

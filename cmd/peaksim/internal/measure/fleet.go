@@ -56,7 +56,7 @@ func (m *measurer) dial(ctx context.Context, charger int) (err error) {
 		return errNoDialsLeft
 	}
 	if m.conns[charger], err = m.server.Dial(ctx, charger); err == nil {
-		m.conns[charger].KeepAlive(target.KeepAlivePeriod, 0)
+		m.conns[charger].KeepAlive(target.DefaultPings)
 	}
 	return err
 }

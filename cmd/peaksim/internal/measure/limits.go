@@ -47,6 +47,10 @@ func (m *measurer) findLimit(ctx context.Context) error {
 		m.warnf("the server closed %d of %d idle connections; the workload does not have that", connected-r.Held, connected)
 	}
 	m.warnOfBurst("connections", r.DialLimit)
+	if len(refusals) > 0 && target.RetryAfter(refusals[0].err) > 0 {
+		m.warnf("the server's refusals have a Retry-After of %v; run --target honours it, but the model's chargers follow only their back-off",
+			target.RetryAfter(refusals[0].err))
+	}
 	if open := m.open(); len(open) > 0 && (full || m.server.SpeaksOCPP()) {
 		m.fleet = open
 	}

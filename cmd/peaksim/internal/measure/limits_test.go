@@ -61,8 +61,8 @@ func TestRefusedDialsAreALimit(t *testing.T) {
 	for status, retryAfter := range map[int]time.Duration{http.StatusTooManyRequests: 2 * time.Second, http.StatusServiceUnavailable: 0} {
 		t.Run(http.StatusText(status), func(t *testing.T) {
 			t.Parallel()
-			r, _, _ := measureOwn(t, targettest.Options{DialRate: 30, DialStatus: status, RetryAfter: retryAfter}, 150, 8*time.Second)
-			if r.DialLimit == nil || !near(r.DialLimit.PerSecond, 30, 0.2) || r.MaxConnections != nil || !r.Connection.Limit.IsBound() {
+			r, w, _ := measureOwn(t, targettest.Options{DialRate: 30, DialStatus: status, RetryAfter: retryAfter}, 150, 8*time.Second)
+			if b := w.Topology.Balancer; b == nil || !near(b.Rate, 30, 0.2) || r.MaxConnections != nil || !r.Connection.Limit.IsBound() {
 				t.Errorf("%+v\n%s", r.DialLimit, r.YAML("x"))
 			}
 		})
