@@ -32,7 +32,7 @@ type Conn struct {
 	turn        chan struct{}           // held while a message awaits its answer
 	awaited     map[string]*pendingCall // by id, under the charger's lock. It keeps calls that timed out
 	reporting   atomic.Bool             // a report that the server asked for is under way
-	heard       atomic.Bool             // the server has answered a call or a ping
+	heard       atomic.Bool             // the server has answered a call, a ping or the GET
 	openingTime time.Duration           // until then; under the charger's lock
 
 	once sync.Once
@@ -42,8 +42,6 @@ type Conn struct {
 }
 
 func newConn(s *Server, ch *charger, tcp *net.TCPConn, tcpTime time.Duration) *Conn {
-	// Closing then resets the connection, and leaves no local port in TIME_WAIT.
-	_ = tcp.SetLinger(0)
 	c := &Conn{
 		server: s, charger: ch, socket: countingConn{Conn: tcp}, tcpTime: tcpTime, opened: s.pacer.begin(tcpTime),
 		upgraded: make(chan struct{}), calling: make(chan struct{}, 1), turn: make(chan struct{}, 1),
@@ -78,18 +76,24 @@ func (c *Conn) end(cause error) (first bool) {
 	return first
 }
 
-// reset closes the socket, which ends the goroutine that reads it.
-func (c *Conn) reset() { _ = c.socket.Close() }
+// closeSocket ends the goroutine that reads it. A reset leaves no local port in TIME_WAIT, but
+// is safe only once the server has answered: one in mid-handshake crashes CitrineOS.
+func (c *Conn) closeSocket() {
+	if c.heard.Load() {
+		_ = c.socket.Conn.(*net.TCPConn).SetLinger(0)
+	}
+	_ = c.socket.Close()
+}
 
 func (c *Conn) abort(cause error) {
 	c.end(cause)
-	c.reset()
+	c.closeSocket()
 }
 
 // release frees the charger's id, once nothing more can be read.
 func (c *Conn) release(cause error) {
 	c.opened()
-	c.reset()
+	c.closeSocket()
 	ch := c.charger
 	ch.mu.Lock()
 	if c.Err() != nil && c.server.SpeaksOCPP() { // this side ended it

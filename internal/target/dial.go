@@ -85,8 +85,10 @@ func (c *Conn) open() (listen func() error, err error) {
 	h := &exchange{server: s, conn: c, stream: stream, limit: io.LimitedReader{R: stream, N: maxReply}}
 	h.reader = bufio.NewReaderSize(&h.limit, 512)
 	if !s.SpeaksOCPP() {
-		defer c.opened()
-		return h.hold, h.get()
+		if err = h.get(); err == nil {
+			c.hear()
+		}
+		return h.hold, err
 	}
 	if c.ws, err = h.upgrade(); err != nil {
 		return nil, err

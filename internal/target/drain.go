@@ -2,6 +2,7 @@ package target
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -30,6 +31,9 @@ func (s *Server) Pongs() bool { return s.pongs.Load() }
 // connect one by one, until one gets in about as quickly as any ever did. It returns how long
 // the others took, and how many dialled.
 func (s *Server) Drain(ctx context.Context) (busy time.Duration, dials int) {
+	if !s.SpeaksOCPP() {
+		return 0, 0
+	}
 	for _, number := range s.longestRested() {
 		if time.Until(s.ReadyAt(number)) > s.Rest() || SleepUntil(ctx, s.ReadyAt(number)) != nil {
 			break
@@ -39,14 +43,17 @@ func (s *Server) Drain(ctx context.Context) (busy time.Duration, dials int) {
 		limited, cancel := context.WithTimeout(ctx, LongestLeave)
 		defer cancel()
 		c, err := s.Dial(limited, number)
-		if err != nil {
+		if err == nil {
+			defer c.HangUp()
+		}
+		if err == nil && s.Pongs() {
+			err = c.Ping(limited)
+		}
+		took := time.Since(start)
+		if took < 3*s.pacer.quickestOpening()+20*time.Millisecond || errors.Is(err, ErrHeld) {
 			break
 		}
-		defer c.HangUp()
-		if s.Pongs() && c.Ping(limited) != nil || time.Since(start) < 3*s.pacer.quickestOpening()+20*time.Millisecond {
-			break
-		}
-		busy += time.Since(start)
+		busy += took
 	}
 	return busy, dials
 }

@@ -3,6 +3,8 @@ package target_test
 import (
 	"context"
 	"errors"
+	"io"
+	"net"
 	"net/http"
 	"slices"
 	"strings"
@@ -68,6 +70,45 @@ func TestChargersHangUpInTurnWithAClose(t *testing.T) {
 	// ocpp-go deadlocks when it has more than 20 to clear away.
 	if seen := server.Tally(); seen.Abrupt > 0 || seen.MostClosing == 0 || seen.MostClosing > 20 {
 		t.Errorf("%+v", seen)
+	}
+}
+
+func TestAnAbandonedHandshakeIsClosedAndNotReset(t *testing.T) {
+	t.Parallel()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = listener.Close() }()
+	chargers, err := target.New(target.Options{URL: "ws://" + listener.Addr().String()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, giveUp := context.WithCancel(t.Context())
+	defer giveUp()
+	go func() { _, _ = chargers.Dial(ctx, 0) }()
+	conn, err := listener.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = conn.Close() }()
+	if _, err = conn.Read(make([]byte, 1)); err == nil {
+		giveUp()
+		_, err = io.Copy(io.Discard, conn)
+	}
+	if err != nil {
+		t.Error(err)
+	}
+}
+
+func TestLeavingWaitsUntilTheServerLetsAChargerInQuickly(t *testing.T) {
+	t.Parallel()
+	server, chargers := start(t, targettest.Options{CleanUp: 100 * time.Millisecond}, "")
+	for charger := range 20 {
+		mustConnect(t, chargers, charger)
+	}
+	if err := chargers.Leave(); err != nil || server.Tally().CleanedUp < 20 {
+		t.Errorf("%v, %+v", err, server.Tally())
 	}
 }
 

@@ -118,11 +118,11 @@ func (c *Conn) hangUp(cause error) {
 		defer c.server.pacer.turn()()
 		select {
 		case <-c.upgraded:
-			defer time.AfterFunc(closingWait, c.reset).Stop()
+			defer time.AfterFunc(closingWait, c.closeSocket).Stop()
 			_ = c.ws.Close(websocket.StatusNormalClosure, "")
 		default:
 		}
-		c.reset()
+		c.closeSocket()
 		<-c.gone
 	}()
 }

@@ -45,6 +45,7 @@ type Tally struct {
 	Refused      int // by DialRate
 	Deferred     int // boots told Pending
 	Abrupt       int // connections that a charger ended with no WebSocket close
+	CleanedUp    int
 	MostClosing  int // closes that were being answered at once, with SlowClose
 }
 
@@ -123,7 +124,22 @@ func (s *Server) hold(ws *websocket.Conn, charger string, idle *time.Timer) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	r.open, r.closed = r.open-1, time.Now()
+	if s.options.CleanUp > 0 {
+		s.cleanAt = r.closed.Add(max(0, s.cleanAt.Sub(r.closed)) + s.options.CleanUp)
+		time.AfterFunc(time.Until(s.cleanAt), func() {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			s.tally.CleanedUp++
+		})
+	}
 	if err != nil && websocket.CloseStatus(err) != websocket.StatusNormalClosure {
 		s.tally.Abrupt++
 	}
+}
+
+func (s *Server) awaitCleanUp() {
+	s.mu.Lock()
+	wait := time.Until(s.cleanAt)
+	s.mu.Unlock()
+	time.Sleep(wait)
 }

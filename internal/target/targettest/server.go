@@ -41,6 +41,7 @@ type Options struct {
 	DialStatus int
 	RetryAfter time.Duration // that comes with it, in whole seconds
 	Duplicate  Duplicate
+	CleanUp    time.Duration // that each closed connection takes, one after another. Dials wait behind that
 	Linger     time.Duration // for which a charger still counts as connected after it has hung up
 
 	PendingBoots int           // so many boots, the first to arrive, are told Pending
@@ -92,6 +93,7 @@ type Server struct {
 	messages []Message
 
 	booting, closing int
+	cleanAt          time.Time // when the last clean-up ends
 	dials, bootRate  bucket
 	records          map[string]*record
 	transactions     map[string]transaction // by id
@@ -189,6 +191,7 @@ func (s *Server) serveHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Server) upgrade(w http.ResponseWriter, r *http.Request, charger string) {
+	s.awaitCleanUp()
 	status, duplicate := s.screen(charger, w.Header())
 	if status != 0 {
 		w.WriteHeader(status)

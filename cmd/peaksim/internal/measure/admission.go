@@ -54,6 +54,9 @@ func (m *measurer) findAdmission(ctx context.Context) error {
 	if len(accepted) < len(boots) && len(accepted) > 0 {
 		m.mostBooting = max(1, accepted.mostAtOnce()/2)
 	}
+	if slices.ContainsFunc(boots, func(a attempt) bool { return isStall(a.err) }) {
+		m.mostBooting = gently
+	}
 	if len(accepted)+len(deferred) < len(boots) {
 		r.BootOverflow = overflow(boots.where(func(a attempt) bool { return asBootError(a.err) == nil }))
 	}

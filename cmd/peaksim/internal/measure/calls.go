@@ -33,9 +33,11 @@ func (m *measurer) measureCalls(ctx context.Context) error {
 		}
 		o, err := m.calls(ctx, kind, booted, m.share(callsShare)/time.Duration(len(callKinds)))
 		switch {
-		case err == nil:
+		case err == nil && ctx.Err() == nil:
 			m.result.Calls = append(m.result.Calls, o)
-		case isOverload(err) && ctx.Err() == nil:
+		case ctx.Err() != nil:
+			m.warnf("%s was not measured, and the workload gives it no cost: the time ran out; give a longer --time", kind.name)
+		case isOverload(err):
 			m.warnf("%s was not measured, and the workload gives it no cost: %s", kind.name, describe(err))
 		default:
 			return err

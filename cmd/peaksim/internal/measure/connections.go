@@ -39,13 +39,13 @@ func (m *measurer) measureHandshakes(ctx context.Context) error {
 	return err
 }
 
-// measureConnections keeps within the limits that the earlier steps found, and takes the time that they left.
+// measureConnections keeps within the limits that the earlier steps found, and leaves chargers connected for the calls.
 func (m *measurer) measureConnections(ctx context.Context) (err error) {
 	s := series{name: "connection", do: m.connect, size: m.result.DialLimit.allowance(len(m.fleet)), rounds: 10}
 	if a := m.result.Admission; a != nil {
 		s.size = a.Rate.allowance(s.size)
 	}
-	s.ceiling, s.length = min(s.size, cmp.Or(m.mostBooting, s.size)), max(m.Length-time.Since(m.start), m.Length/3)
+	s.ceiling, s.length = min(s.size, cmp.Or(m.mostBooting, s.size)), max(m.share(1-callsShare)-time.Since(m.start), m.Length/3)
 	m.result.Connection, err = m.connections(ctx, s)
 	return err
 }
@@ -107,6 +107,9 @@ func (m *measurer) connections(ctx context.Context, s series) (Operation, error)
 		r := play(first.inFlight, s.size, s.length/3)
 		if r.err != nil && !isOverload(r.err) {
 			return Operation{}, fmt.Errorf("measuring %s with %d at once: %w", s.name, r.inFlight, r.err)
+		}
+		if isStall(r.err) {
+			break
 		}
 		if r.level, r.capped = first.level, first.capped; r.err == nil && !r.dropped {
 			rounds = append(rounds, r)

@@ -162,19 +162,19 @@ func (m *measurer) rest(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// drain waits for work that the server does after it has answered, and returns how long that took.
-func (m *measurer) drain(ctx context.Context) (busy time.Duration) {
-	const longest = 30 * time.Second
-	for m.Server != nil && busy < longest && m.glance(ctx) > m.idleCores+0.25 && ctx.Err() == nil {
+// drain waits for work that the server does after it has answered, and returns how long that
+// took. It reports a stall if the server let no charger in for long, with no sign of working.
+func (m *measurer) drain(ctx context.Context) (busy time.Duration, stalled bool) {
+	for m.Server != nil && busy < target.Patience && m.glance(ctx) > m.idleCores+0.25 && ctx.Err() == nil {
 		busy += glanceTime
 	}
 	if m.dialsLeft.Load() < int64(target.Scouts+4*len(m.fleet)) {
-		return busy
+		return busy, false
 	}
 	more, dials := m.server.Drain(ctx)
 	m.dialsLeft.Add(int64(-dials))
 	m.server.Settle(ctx)
-	return busy + more
+	return busy + more, more > target.Patience/2
 }
 
 const glanceTime = 50 * time.Millisecond
@@ -192,7 +192,14 @@ func (m *measurer) glance(ctx context.Context) float64 {
 // isOverload reports whether a failure may come of load, and so pass.
 func isOverload(err error) bool {
 	_, callError := errors.AsType[*target.CallError](err)
-	return callError || asBootError(err) != nil || errors.Is(err, target.ErrRefused) || errors.Is(err, context.DeadlineExceeded)
+	return callError || asBootError(err) != nil || errors.Is(err, target.ErrRefused) || isStall(err)
+}
+
+var errStalled = errors.New("it then let no new charger in for over 15 s")
+
+// isStall reports whether a failure is one that takes long to try again.
+func isStall(err error) bool {
+	return errors.Is(err, errStalled) || errors.Is(err, context.DeadlineExceeded)
 }
 
 func asBootError(err error) *target.BootError {
@@ -205,6 +212,8 @@ func describe(err error) string {
 	switch e := asBootError(err); {
 	case e != nil:
 		return "the server answered a boot with " + e.Status
+	case errors.Is(err, errStalled):
+		return "the server answered, but " + err.Error()
 	case errors.Is(err, context.DeadlineExceeded):
 		return "the server gave no answer in time"
 	}

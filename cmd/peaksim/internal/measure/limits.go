@@ -119,6 +119,9 @@ func (m *measurer) together(ctx context.Context, chargers []int, do task) (attem
 	if r.err != nil && !isOverload(r.err) {
 		return nil, r.err
 	}
+	if errors.Is(r.err, errStalled) {
+		m.warnf("the server answered %d chargers at once, but %s; the workload does not have that", len(chargers), r.err)
+	}
 	return r.attempts, ctx.Err()
 }
 

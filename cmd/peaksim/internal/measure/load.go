@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -71,7 +72,9 @@ func (m *measurer) play(ctx context.Context, l load) round {
 	r.elapsed = time.Since(start)
 	r.generator, r.server = readSelf().since(generator), m.Server.read().since(server)
 	// A server that answers first and works later can keep up no higher rate than it works at.
-	if busy := m.drain(ctx); busy > max(250*time.Millisecond, r.elapsed/4) {
+	if busy, stalled := m.drain(ctx); stalled {
+		r.err = cmp.Or(r.err, errStalled)
+	} else if busy > max(250*time.Millisecond, r.elapsed/4) {
 		r.elapsed, r.server, r.late = r.elapsed+busy, m.Server.read().since(server), true
 	}
 	return r
@@ -107,7 +110,7 @@ type search struct {
 // the cause of a queue is plain, a round at another load must give the same rate.
 func (m *measurer) saturate(ctx context.Context, s search) (round, error) {
 	const mostRounds, sameRate = 8, 1.15
-	best, unloadedMS, capped := s.alone, s.alone.unloaded().mean(), false
+	best, unloadedMS, capped, stalled := s.alone, s.alone.unloaded().mean(), false, false
 	// That saturates most servers, yet drains within two seconds on one that does a single thing at a time.
 	inFlight := min(int(min(max(2000/unloadedMS, 4), 200)), s.ceiling)
 	for range mostRounds {
@@ -123,9 +126,13 @@ func (m *measurer) saturate(ctx context.Context, s search) (round, error) {
 			if r.err != nil && !capped {
 				m.warnf("with %d at once, %s; so %s was measured with fewer", r.inFlight, describe(r.err), s.name)
 			}
-			inFlight = max(1, r.inFlight/3)
+			if best.capped = true; isStall(r.err) && (stalled || r.inFlight == 1) {
+				return best, nil
+			}
+			if inFlight = max(1, r.inFlight/3); isStall(r.err) {
+				inFlight, stalled = max(1, r.inFlight/10), true
+			}
 			s.ceiling, capped = inFlight, true
-			best.capped = true
 			continue
 		}
 		r.capped = capped

@@ -72,7 +72,7 @@ func (m *measurer) measure(ctx context.Context) error {
 	limited, cancel := context.WithTimeout(ctx, m.Length+Grace)
 	defer cancel()
 	steps := []func(context.Context) error{
-		m.probe, m.findLimit, m.enrol, m.measureCalls, m.measureHandshakes, m.findBacklog, m.findAdmission, m.measureConnections,
+		m.probe, m.findLimit, m.enrol, m.measureHandshakes, m.findBacklog, m.findAdmission, m.measureConnections, m.measureCalls,
 	}
 	if !m.server.SpeaksOCPP() {
 		steps = []func(context.Context) error{m.probe, m.findLimit, m.measureConnections, m.findBacklog}
@@ -84,7 +84,7 @@ func (m *measurer) measure(ctx context.Context) error {
 		switch err := step(limited); {
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case limited.Err() != nil:
+		case err != nil && limited.Err() != nil:
 			return fmt.Errorf("the server is too slow to measure in %v; give a longer --time, or fewer --chargers", m.Length+Grace)
 		case errors.Is(err, context.DeadlineExceeded):
 			return target.ErrSilent
