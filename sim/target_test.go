@@ -54,11 +54,13 @@ func TestARequestToARealServerConnectsBootsAndAuthorises(t *testing.T) {
 	s := mustRunAgainst(t, server.Target(), atOnce...)
 	r := s.Runs[0]
 	// 40 calls of 5 ms pass through one place. The probe adds a boot.
-	if r.Succeeded != 20 || r.LatencyMs.Max < 200 || received(server, "Authorize") != 20 || received(server, "BootNotification") != 21 || r.Bytes.Wire < 20*1000 {
+	if r.Succeeded != 20 || r.LatencyMs.Max < 200 || received(server, "Authorize") != 20 || received(server, "BootNotification") != 21 ||
+		r.Bytes.Wire < 20*1000 {
 		t.Errorf("%+v, %+v", r.Outcome, r.Bytes)
 	}
 	text, err := json.Marshal(s)
-	if err != nil || strings.Contains(string(text), "hunter2") || !strings.Contains(string(text), `"cpu":null`) || s.Predicted[0].Succeeded != 20 {
+	if err != nil || strings.Contains(string(text), "hunter2") || !strings.Contains(string(text), `"cpu":null`) ||
+		s.Predicted[0].Succeeded != 20 {
 		t.Errorf("%s, error %v", text, err)
 	}
 	if text := s.Brief(); !strings.Contains(text, "unknown") || !strings.Contains(text, "predicted") {
@@ -115,7 +117,8 @@ func TestAPendingChargerBootsAgainOnTheSameConnection(t *testing.T) {
 			accepted, _ := server.Connections()
 			seen, boots := server.Tally(), received(server, "BootNotification")
 			// The probe is charger 1, so that one boots three times.
-			if r := s.Runs[0]; r.Succeeded != 5 || seen.Deferred != 5 || boots != 11 || accepted > 1+5+target.Scouts || seen.Breaches != nil {
+			if r := s.Runs[0]; r.Succeeded != 5 || seen.Deferred != 5 || boots != 11 || accepted > 1+5+target.Scouts ||
+				seen.Breaches != nil {
 				t.Errorf("%+v, %+v, %d boots on %d connections", r.Outcome, seen, boots, accepted)
 			}
 		})
@@ -163,7 +166,8 @@ func TestEveryTransactionOfARunIsStopped(t *testing.T) {
 			server := targettest.Start(t, targettest.Options{})
 			mustRunAgainst(t, server.Target(), append(charging, "fleet.stay={median: "+stay+", sigma: 0}",
 				"events=[{kind: crash, at: '18:00:02', duration: 100ms}]")...)
-			if seen := server.Tally(); seen.Started != 5 || seen.Transactions > 0 || seen.Breaches != nil || received(server, "StopTransaction") != 5 {
+			if seen := server.Tally(); seen.Started != 5 || seen.Transactions > 0 || seen.Breaches != nil ||
+				received(server, "StopTransaction") != 5 {
 				t.Errorf("%+v, %d stops", seen, received(server, "StopTransaction"))
 			}
 		})
@@ -175,7 +179,9 @@ func TestARefusedStartIsNotSentForEver(t *testing.T) {
 	for starts, o := range map[int64]targettest.Options{5: {IDTag: "OTHER"}, 5 * 3: {CallErrors: []string{"StartTransaction"}}} {
 		server := targettest.Start(t, o)
 		mustRunAgainst(t, target.Options{URL: server.URL}, charging...)
-		if got := received(server, "StartTransaction"); got != starts || received(server, "Authorize") != 5 || server.Tally().Transactions > 0 {
+		// One more Authorize checks that the server still answers, before all hang up.
+		if got := received(server, "StartTransaction"); got != starts || received(server, "Authorize") != 5+1 ||
+			server.Tally().Transactions > 0 {
 			t.Errorf("%d starts, want %d; %+v", got, starts, server.Tally())
 		}
 	}
@@ -211,10 +217,12 @@ func TestWhatCannotBeSentToARealServerIsRefusedFirst(t *testing.T) {
 	t.Parallel()
 	server := targettest.Start(t, targettest.Options{})
 	for want, set := range map[string]string{
-		"from outside a server": "slo=[cpu.peak < 90%]", "replays": "arrivals=[{kind: replay, rate: 1}]", "background": "events=[{kind: background, share: 50%}]",
+		"from outside a server": "slo=[cpu.peak < 90%]", "replays": "arrivals=[{kind: replay, rate: 1}]",
+		"background":      "events=[{kind: background, share: 50%}]",
 		"give its action": "messages=[{name: firmware, every: 1m}]", "open at once": "fleet.evs=30000",
 	} {
-		if _, err := against(t.Context(), t, server.Target(), append(restarting, set)...); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := against(t.Context(), t, server.Target(), append(restarting, set)...); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want %q", set, err, want)
 		}
 	}
@@ -245,10 +253,13 @@ func TestAWorkloadPlaysAgainstTheRealStack(t *testing.T) {
 	for _, version := range []string{"1.6", "2.0.1"} {
 		o, _ := targettest.External(t, "STACK")
 		o.Version = version
-		s := mustRunAgainst(t, o, append(atOnce, "client.connection=always", "arrivals=[{kind: burst, count: 10, at: '18:00:01'}]", "fleet.stay={median: 200ms, sigma: 0}", "live.duration=500ms",
-			"messages=[{name: start, when: plug-in}, {name: stop, when: unplug}, {name: meter, every: 100ms, while: plugged-in}, {name: heartbeat, every: 250ms}]")...)
+		s := mustRunAgainst(t, o, append(atOnce, "client.connection=always", "arrivals=[{kind: burst, count: 10, at: '18:00:01'}]",
+			"fleet.stay={median: 200ms, sigma: 0}", "live.duration=500ms",
+			"messages=[{name: start, when: plug-in}, {name: stop, when: unplug}, "+
+				"{name: meter, every: 100ms, while: plugged-in}, {name: heartbeat, every: 250ms}]")...)
 		r := s.Runs[0]
-		if r.Succeeded != 10 || len(s.Setting.Warnings) > 0 && strings.Contains(strings.Join(s.Setting.Warnings, ""), "the server") || r.Messages[0].Answered != 10 {
+		if r.Succeeded != 10 || len(s.Setting.Warnings) > 0 && strings.Contains(strings.Join(s.Setting.Warnings, ""), "the server") ||
+			r.Messages[0].Answered != 10 {
 			t.Errorf("OCPP %s: %+v, %+v, %q", version, r.Outcome, r.Messages, s.Setting.Warnings)
 		}
 	}

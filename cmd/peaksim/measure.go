@@ -58,7 +58,8 @@ func newMeasure() *cobra.Command {
 predicts a larger fleet or a longer outage. URL is ws:// or wss:// for an OCPP-J central system,
 without a charger's id, or https:// for a TLS terminator, which gets a handshake and one GET.
 
-It saturates the server, and starts and stops transactions there. Use a test system of your own.`,
+It saturates the server, starts and stops transactions there, and may overwrite the details that
+it has stored for these chargers. Use a test system of your own.`,
 		Example: `  peaksim measure ws://127.0.0.1:9000/ocpp --pid 4242 --out server.yaml
   peaksim measure wss://localhost/ocpp --cert charger.pem --key charger.key --ca ca.pem
   peaksim run server.yaml --engine model --set fleet.evs=40000`,
@@ -121,5 +122,6 @@ func deliverMeasurement(cmd *cobra.Command, result *measure.Result, file fileFla
 	if asJSON {
 		return sayJSON(cmd, result)
 	}
-	return say(cmd, result.Text()+fmt.Sprintf("Wrote %[1]s. Run it: peaksim run %[1]s --engine model --set fleet.evs=%[2]d\n", shell.Quote(file.out), 4*result.Chargers))
+	const next = "Wrote %[1]s. Run it:\n  peaksim run %[1]s --engine model --set fleet.evs=%[2]d\n"
+	return say(cmd, result.Text()+fmt.Sprintf(next, shell.Quote(file.out), 4*result.Chargers))
 }

@@ -35,7 +35,8 @@ func TestMeasureWritesAWorkloadThatRuns(t *testing.T) {
 	}
 	stdout, stderr, status := peaksim("wrong", append(args, "--password-file", "password")...)
 	var result measure.Result
-	if err := json.Unmarshal([]byte(stdout), &result); err != nil || status != 0 || len(result.Calls) != 5 || !strings.HasPrefix(stderr, "Loading "+s.URL) {
+	if err := json.Unmarshal([]byte(stdout), &result); err != nil || status != 0 || len(result.Calls) != 5 ||
+		!strings.HasPrefix(stderr, "Loading "+s.URL) {
 		t.Fatalf("status %d, %v\n%s%s", status, err, stdout, stderr)
 	}
 	if !strings.Contains(strings.Join(strings.Fields(stderr), " "), "A boot may overwrite") {
@@ -51,7 +52,8 @@ func TestMeasureWritesAWorkloadThatRuns(t *testing.T) {
 
 	secret := s.URL + `?key=it's"hunter3`
 	for out, target := range map[string][]string{"apart": {"--target", secret}, "joined": {"--target=" + secret}} {
-		run := []string{"run", result.Workload, "--engine", "live", "--set", "events.0.duration=1s", "--set", "live.duration=1s", "--out", out}
+		run := []string{"run", result.Workload, "--engine", "live", "--set", "events.0.duration=1s", "--set", "live.duration=1s", "--out",
+			out}
 		stdout, stderr, status = peaksim("hunter2", slices.Concat(run, target, args[2:8])...)
 		if status != 0 || !strings.Contains(strings.Join(strings.Fields(stderr), " "), "A boot may overwrite") {
 			t.Fatalf("run --target: status %d, %s", status, stderr)

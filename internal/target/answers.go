@@ -39,6 +39,7 @@ func (c *Conn) report(requestID int64) {
 	ctx, cancel := context.WithTimeout(context.Background(), Patience)
 	defer cancel()
 	_, _ = c.exchange(ctx, "", func() (name, payload string) { // the server may make of it what it will
-		return "NotifyReport", fmt.Sprintf(`{"requestId":%d,"generatedAt":"%s","seqNo":0,"reportData":[%s]}`, requestID, stamp(time.Now()), variable)
+		const report = `{"requestId":%d,"generatedAt":"%s","seqNo":0,"reportData":[%s]}`
+		return "NotifyReport", fmt.Sprintf(report, requestID, stamp(time.Now()), variable)
 	})
 }

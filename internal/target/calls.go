@@ -78,7 +78,8 @@ func (c *Conn) request16(a Action, stamp string) (name, payload string) {
 	case Stop:
 		// If this charger started none, -1 names no other charger's transaction.
 		id := cmp.Or(s.transaction, "-1")
-		return "StopTransaction", fmt.Sprintf(`{"transactionId":%s,"idTag":%s,"meterStop":%d,"timestamp":"%s"}`, id, tag, s.wattHours, stamp)
+		return "StopTransaction", fmt.Sprintf(`{"transactionId":%s,"idTag":%s,"meterStop":%d,"timestamp":"%s"}`,
+			id, tag, s.wattHours, stamp)
 	}
 	return "", ""
 }

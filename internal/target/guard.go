@@ -16,7 +16,8 @@ func checkHost(host string, allowRemote bool) error {
 	if ip, err := netip.ParseAddr(host); err == nil && ip.IsLoopback() {
 		return nil
 	}
-	return setupf("%s is not a loopback address, and this sends real load; if it is a test system of your own, add --allow-remote", printable(host))
+	return setupf("%s is not a loopback address, and this sends real load; if it is a test system of your own, add --allow-remote",
+		printable(host))
 }
 
 // guard returns a Dialer's Control, which checks the address that a name

@@ -185,7 +185,8 @@ func TestAPendingChargerGivesTheReportThatItIsAskedFor(t *testing.T) {
 	server, chargers := start(t, targettest.Options{PendingFirst: true, WantsReport: true, Interval: time.Second}, "2.0.1")
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
 	defer cancel()
-	if _, _, err := chargers.Connect(ctx, 0, target.Pings{}, nil); err != nil || !strings.Contains(names(server), "NotifyReport BootNotification") {
+	if _, _, err := chargers.Connect(ctx, 0, target.Pings{}, nil); err != nil ||
+		!strings.Contains(names(server), "NotifyReport BootNotification") {
 		t.Errorf("%v after %s", err, names(server))
 	}
 }

@@ -185,6 +185,9 @@ func (s *Server) Settle(ctx context.Context) {
 // names the chargers whose transactions may still be open.
 func (s *Server) Leave() error {
 	chargers := s.allChargers()
+	if len(chargers) > Scouts {
+		awaitAnswer(chargers)
+	}
 	ctx, cancel := context.WithTimeout(context.Background(), LongestLeave)
 	defer cancel()
 	var group errgroup.Group
@@ -223,6 +226,27 @@ func (s *Server) Leave() error {
 	}
 	return fmt.Errorf("%d of the chargers could not stop a transaction, so it may still be open on the server: %s",
 		len(unstopped), printable(strings.Join(unstopped, ", ")))
+}
+
+// awaitAnswer waits out a stall, in which hanging up would crash CitrineOS. One connected
+// charger sends an Authorize, which needs the database, until that is answered promptly.
+func awaitAnswer(chargers map[int]*charger) {
+	const prompt, longest = 5 * time.Second, 3 * time.Minute
+	ctx, cancel := context.WithTimeout(context.Background(), longest)
+	defer cancel()
+	for _, ch := range chargers {
+		c, _ := ch.state()
+		if c == nil || !c.heard.Load() || !c.server.SpeaksOCPP() || ch.owed(Authorize) != "" {
+			continue
+		}
+		for c.Err() == nil {
+			start := time.Now()
+			_, _ = patiently(ctx, func(ctx context.Context) (Reply, error) { return c.Call(ctx, Authorize) })
+			if time.Since(start) < prompt && c.Err() == nil || ctx.Err() != nil {
+				return
+			}
+		}
+	}
 }
 
 // state returns the charger's latest connection, and whether it has a transaction.

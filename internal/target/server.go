@@ -128,7 +128,8 @@ var idPattern = regexp.MustCompile(`^[^%:/\s\pC]*%(0[1-9][0-9]?)?d[^%:/\s\pC]*$`
 // parseURL never repeats the text in an error, since it may hold a secret.
 func parseURL(text string) (*url.URL, error) {
 	if strings.Contains(text, "@") {
-		return nil, setupf("the URL may not hold a user or password; use --password-file or PEAKSIM_PASSWORD, and write any other @ as %%40")
+		return nil, setupf("the URL may not hold a user or password; " +
+			"use --password-file or PEAKSIM_PASSWORD, and write any other @ as %%40")
 	}
 	u, err := url.Parse(text)
 	if err != nil || u.Hostname() == "" || u.Fragment != "" || (u.Scheme != "ws" && u.Scheme != "wss" && u.Scheme != "https") {

@@ -43,7 +43,8 @@ func connect(t *testing.T, o target.Options) *target.Conn {
 
 func wantError(t *testing.T, err, kind error, text string) {
 	t.Helper()
-	if !errors.Is(err, kind) || !strings.Contains(err.Error(), text) || strings.Contains(err.Error(), "hunter2") || strings.Contains(err.Error(), "\x1b") {
+	if !errors.Is(err, kind) || !strings.Contains(err.Error(), text) || strings.Contains(err.Error(), "hunter2") ||
+		strings.Contains(err.Error(), "\x1b") {
 		t.Errorf("got %q, want %q with %q, and no secret or escape", fmt.Sprint(err), kind, text)
 	}
 }
@@ -92,8 +93,10 @@ func TestNewNamesTheFlag(t *testing.T) {
 
 func TestASessionInEachVersion(t *testing.T) {
 	for version, want := range map[string]string{
-		"1.6":   "BootNotification StatusNotification Heartbeat Authorize StartTransaction StatusNotification MeterValues StopTransaction MeterValues StopTransaction",
-		"2.0.1": "BootNotification StatusNotification Heartbeat Authorize TransactionEvent StatusNotification TransactionEvent TransactionEvent MeterValues TransactionEvent",
+		"1.6": "BootNotification StatusNotification Heartbeat Authorize " +
+			"StartTransaction StatusNotification MeterValues StopTransaction MeterValues StopTransaction",
+		"2.0.1": "BootNotification StatusNotification Heartbeat Authorize " +
+			"TransactionEvent StatusNotification TransactionEvent TransactionEvent MeterValues TransactionEvent",
 	} {
 		server := targettest.Start(t, targettest.Options{Scheme: "wss", Password: "hunter2", IDTag: "TAG"})
 		o := server.Target()
@@ -177,7 +180,8 @@ func TestHTTPSIsHeld(t *testing.T) {
 
 func TestRefusalsAreReplies(t *testing.T) {
 	for _, version := range []string{"1.6", "2.0.1"} {
-		o := targettest.Start(t, targettest.Options{PendingBoots: 1, Interval: time.Second, IDTag: "TAG", CallErrors: []string{"Heartbeat"}}).Target()
+		o := targettest.Start(t, targettest.Options{PendingBoots: 1, Interval: time.Second, IDTag: "TAG",
+			CallErrors: []string{"Heartbeat"}}).Target()
 		o.Version, o.IDTag = version, "OTHER"
 		c := connect(t, o)
 		_, err := c.Call(t.Context(), target.Heartbeat)
@@ -201,7 +205,8 @@ func TestRefusalsAreReplies(t *testing.T) {
 }
 
 func TestBadRepliesEndTheConnection(t *testing.T) {
-	for fault, want := range map[targettest.Fault]string{targettest.Malformed: "malformed", targettest.EmptyReply: "malformed", targettest.Huge: "too large"} {
+	for fault, want := range map[targettest.Fault]string{targettest.Malformed: "malformed", targettest.EmptyReply: "malformed",
+		targettest.Huge: "too large"} {
 		c := connect(t, targettest.Start(t, targettest.Options{Fault: fault}).Target())
 		_, err := c.Call(t.Context(), target.Boot)
 		wantError(t, err, target.ErrProtocol, want)

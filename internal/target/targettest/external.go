@@ -10,7 +10,7 @@ import (
 )
 
 // External returns the options and process ids of a real server that
-// .ci/with-servers started: NGINX, OCPP, STACK, SLOW or LIMITED. Without that
+// .ci/with-servers started: such as NGINX or STACK. Without that
 // script it skips the test.
 func External(t testing.TB, name string) (o target.Options, pids []int) {
 	t.Helper()

@@ -97,7 +97,8 @@ func (r *Remote) connectAll() error {
 	group, ctx := errgroup.WithContext(r.ctx)
 	turns := make(chan struct{}, atOnce)
 	for c := range r.conns {
-		if slices.ContainsFunc(r.network.cluster.Outages, func(o outage.Outage) bool { return o.From == 0 && o.Hits(uint32(c.charger), 0) }) {
+		endsAtOnce := func(o outage.Outage) bool { return o.From == 0 && o.Hits(uint32(c.charger), 0) }
+		if slices.ContainsFunc(r.network.cluster.Outages, endsAtOnce) {
 			continue
 		}
 		turns <- struct{}{}

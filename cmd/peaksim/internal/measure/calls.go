@@ -19,13 +19,19 @@ var callKinds = []callKind{
 	{"authorize", []target.Action{target.Authorize}},
 	{"heartbeat", []target.Action{target.Heartbeat}},
 	{"meter", []target.Action{target.Meter}},
-	{"status", []target.Action{target.Status}},
 	{"start-or-stop", []target.Action{target.Start, target.Stop}},
+	{"status", []target.Action{target.Status}},
 }
 
 // measureCalls leaves out a call that the server fails, and says so.
 func (m *measurer) measureCalls(ctx context.Context) error {
+	late := 0 // kinds that the server worked on after answering
 	for _, kind := range callKinds {
+		// CitrineOS answers a status first, and deadlocks its pool for minutes if it then stores five at once.
+		if kind.name == "status" && late >= 2 {
+			m.warnf("status was not measured, and the workload gives it no cost: a crowd of them may stall a server that answers first")
+			continue
+		}
 		booted := m.those(func(charger int) bool { return m.isOpen(charger) && !m.pending[charger] })
 		if len(booted) == 0 {
 			m.warnf("%s was not measured, and the workload gives it no cost: the server had closed every connection", kind.name)
@@ -35,6 +41,9 @@ func (m *measurer) measureCalls(ctx context.Context) error {
 		switch {
 		case err == nil && ctx.Err() == nil:
 			m.result.Calls = append(m.result.Calls, o)
+			if o.Late {
+				late++
+			}
 		case ctx.Err() != nil:
 			m.warnf("%s was not measured, and the workload gives it no cost: the time ran out; give a longer --time", kind.name)
 		case isOverload(err):
@@ -60,7 +69,7 @@ func (m *measurer) calls(ctx context.Context, kind callKind, chargers []int, len
 		}
 		return nil
 	}
-	left := callsEach * m.Chargers
+	left := (callsEach - 1) * m.Chargers // leaving has a few of its own
 	alone := m.play(ctx, load{do: do, chargers: chargers, repeat: true, inFlight: 1, count: min(200, left/5), length: length / 4})
 	if alone.err != nil {
 		return Operation{}, alone.err
@@ -72,7 +81,9 @@ func (m *measurer) calls(ctx context.Context, kind callKind, chargers []int, len
 			return round{}, false
 		}
 		r := m.play(ctx, load{do: do, chargers: open, repeat: true, inFlight: inFlight, count: left / 2, length: length / 2})
-		left -= len(r.attempts)
+		if left -= len(r.attempts); isStall(r.err) { // one call's figure is not worth another
+			left = 0
+		}
 		return r, true
 	}})
 	if err != nil {

@@ -151,7 +151,8 @@ func (m *measurer) rest(ctx context.Context) error {
 		return errors.New("the server told every charger to wait for longer than the measurement lasts; give a longer --time")
 	}
 	if len(ready) < len(m.fleet) {
-		m.warnf("the server told %d chargers to wait for longer than the measurement lasts, so it went on without them", len(m.fleet)-len(ready))
+		m.warnf("the server told %d chargers to wait for longer than the measurement lasts, so it went on without them",
+			len(m.fleet)-len(ready))
 	}
 	m.fleet = ready
 	for _, charger := range m.fleet {

@@ -48,7 +48,8 @@ func (m *measurer) findLimit(ctx context.Context) error {
 	}
 	m.warnOfBurst("connections", r.DialLimit)
 	if len(refusals) > 0 && target.RetryAfter(refusals[0].err) > 0 {
-		m.warnf("the server's refusals have a Retry-After of %v; run --target honours it, but the model's chargers follow only their back-off",
+		m.warnf("the server's refusals have a Retry-After of %v; "+
+			"run --target honours it, but the model's chargers follow only their back-off",
 			target.RetryAfter(refusals[0].err))
 	}
 	if open := m.open(); len(open) > 0 && (full || m.server.SpeaksOCPP()) {

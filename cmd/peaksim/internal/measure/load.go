@@ -124,7 +124,7 @@ func (m *measurer) saturate(ctx context.Context, s search) (round, error) {
 			continue
 		case r.err != nil || r.dropped && inFlight > 1: // either leaves the server idle, so the round says nothing of its rate
 			if r.err != nil && !capped {
-				m.warnf("with %d at once, %s; so %s was measured with fewer", r.inFlight, describe(r.err), s.name)
+				m.warnf("with %d at once, %s; so the figure for %s is from fewer", r.inFlight, describe(r.err), s.name)
 			}
 			if best.capped = true; isStall(r.err) && (stalled || r.inFlight == 1) {
 				return best, nil

@@ -34,7 +34,8 @@ func TestItFindsTheLimitAndKeepsToItsPlan(t *testing.T) {
 		t.Fatal(err)
 	}
 	w := parse(t, r)
-	if limit := w.Aggregator.MaxConnections; limit == nil || *limit != 13 || len(w.Messages) != 2 || time.Duration(w.Messages[1].Every) != time.Minute {
+	if limit := w.Aggregator.MaxConnections; limit == nil || *limit != 13 || len(w.Messages) != 2 ||
+		time.Duration(w.Messages[1].Every) != time.Minute {
 		t.Error(r.YAML("x"))
 	}
 	for _, want := range []string{"meter was not measured", "authorize with Invalid"} {

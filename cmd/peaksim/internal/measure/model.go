@@ -49,7 +49,8 @@ func (r *Result) derive() {
 		if rest := o.UnloadedMS - r.modelledNetworkMS(o) - job.CPUMS - held[i]; rest > max(1, job.CPUMS, o.UnloadedMS/5) {
 			name := o.Name + "-delay"
 			m.Services = append(m.Services, Service{
-				Name: name, Pool: Unlimited, TimeMS: rest, Variable: o.Variable, Basis: Assumed, AtLeast: max(1, int(o.PerSecond*rest/1000)),
+				Name: name, Pool: Unlimited, TimeMS: rest, Variable: o.Variable, Basis: Assumed,
+				AtLeast: max(1, int(o.PerSecond*rest/1000)),
 			})
 			job.Calls = append(job.Calls, name)
 		}
@@ -88,7 +89,8 @@ func (r *Result) explainOverflow(did string, o *Overflow, inPool bool) {
 	case pool != nil && inPool && o.UnderWay > 0:
 		pool.QueueLimit = new(max(0, o.UnderWay-pool.Pool))
 	default:
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d chargers that %s at once failed (%s); the workload does not have that failure",
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d chargers that %s at once failed (%s); "+
+			"the workload does not have that failure",
 			o.Failed, o.Crowd, did, o.Error))
 	}
 }
@@ -276,7 +278,8 @@ func (r *Result) warnOfBounds(operations []Operation) {
 		{Unclear, "a pool could not be told from a nearly full CPU", "keep the load generator and other work off the server's cores"},
 	} {
 		if names := namesOf(operations, func(o Operation) bool { return o.Limit == bound.limit }); names != "" {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s for %s, so each of those costs is an upper bound; %s", bound.why, names, bound.remedy))
+			r.Warnings = append(r.Warnings,
+				fmt.Sprintf("%s for %s, so each of those costs is an upper bound; %s", bound.why, names, bound.remedy))
 		}
 	}
 	if names := namesOf(operations, func(o Operation) bool { return o.Late }); names != "" {

@@ -10,7 +10,7 @@ import (
 
 var limitText = map[Limit]string{
 	ServerCPU: "server's CPU", SharedCPU: "shared CPU", Waiting: "waiting", Server: "server",
-	Generator: "load generator", TooFew: "too few chargers", Refusals: "refusals", Unclear: "CPU or a pool",
+	Generator: "load generator", TooFew: "too few chargers", Refusals: "refusals", Unclear: "CPU or pool",
 }
 
 // Text returns the result for a terminal.
@@ -19,7 +19,7 @@ func (r *Result) Text() string {
 	if r.Version != "" {
 		title += ", OCPP " + r.Version
 	}
-	rows := [][]string{{"WORK", "LIMITED BY", "MOST A SECOND", "ALONE ms", "SERVER CPU ms", "BUSY CORES"}}
+	rows := [][]string{{"WORK", "LIMITED BY", "MOST A SECOND", "ALONE ms", "CPU ms", "CORES"}}
 	for _, o := range append([]Operation{r.Connection}, r.Calls...) {
 		name, rate, cpu, cores := o.Name, number(o.PerSecond), "unknown", "unknown"
 		if r.isConnection(o) && r.Handshake != nil {

@@ -37,10 +37,12 @@ func (r *Result) YAML(name string) string {
 	b.line("  channel: plain", "")
 	b.line("  latency: "+timeText(min(r.RoundTripMS/2, 5000)), "measured from the load generator; chargers are farther away")
 	if r.SynLinearTimeouts > 0 {
-		b.line(fmt.Sprint("  syn_linear_timeouts: ", r.SynLinearTimeouts), "the load generator's, and assumed of chargers; before Linux 6.5 it is 0")
+		b.line(fmt.Sprint("  syn_linear_timeouts: ", r.SynLinearTimeouts),
+			"the load generator's, and assumed of chargers; before Linux 6.5 it is 0")
 	}
 	if l := r.DialLimit; l != nil {
-		b.line(fmt.Sprintf("  balancer: {kind: round-robin, rate: %s}", number(l.PerSecond)), "rate measured: faster dials were refused; kind assumed")
+		b.line(fmt.Sprintf("  balancer: {kind: round-robin, rate: %s}", number(l.PerSecond)),
+			"rate measured: faster dials were refused; kind assumed")
 	}
 	b.line("schemes: [synthetic]", "")
 	b.line("synthetic:", "a connection's handshakes")
@@ -96,7 +98,8 @@ func (r *Result) writeAdmission(b *yamlWriter) {
 		if pool := r.Model.connectionPool(); pool != nil {
 			served = pool.Pool
 		}
-		b.line(fmt.Sprint("    backlog: ", max(1, a.UnderWay-served)), fmt.Sprintf("assumed: it took %d at once, and no rate showed", a.UnderWay))
+		b.line(fmt.Sprint("    backlog: ", max(1, a.UnderWay-served)),
+			fmt.Sprintf("assumed: it took %d at once, and no rate showed", a.UnderWay))
 	}
 	const day = 24 * 3600
 	b.line(fmt.Sprintf("    interval: %ss", number(min(a.IntervalS, day))), "measured: the shortest that it gave")
@@ -118,7 +121,8 @@ func (r *Result) writeServices(b *yamlWriter) {
 		pool, time := "measured, by Little's law", "measured: pool ÷ rate"
 		switch {
 		case s.Pool == Unlimited:
-			pool, time = fmt.Sprintf("assumed unlimited: it never filled, and has at least %d", s.AtLeast), "measured: the latency that is left"
+			pool = fmt.Sprint("assumed unlimited: it never filled, and has at least ", s.AtLeast)
+			time = "measured: the latency that is left"
 		case s.Basis == Assumed:
 			pool, time = "assumed: without --pid a pool is a guess", "gives the measured rate"
 		}
