@@ -3,16 +3,13 @@ package target
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"net"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/coder/websocket"
-	"golang.org/x/sync/errgroup"
 )
 
 // Servers clear a connection away in the background. ocpp-go deadlocks if many end at
@@ -24,9 +21,6 @@ const (
 	closingTurn   = 100 * time.Millisecond // after which one of them no longer holds up the next
 	closingWait   = 2 * time.Second        // for the server's answer
 	longestGap    = 10 * time.Millisecond  // between two hang-ups
-
-	// LongestLeave bounds Leave's wait for stops, and its wait for the server to finish.
-	LongestLeave = time.Minute
 )
 
 // Rest returns how long a charger waits after hanging up, before it dials again.
@@ -178,100 +172,4 @@ func (s *Server) Settle(ctx context.Context) {
 		case <-ctx.Done():
 		}
 	}
-}
-
-// Leave stops every transaction, connecting again where it must, and then hangs up. It
-// takes no context, since an interrupted run owes the server the same. Its error
-// names the chargers whose transactions may still be open.
-func (s *Server) Leave() error {
-	chargers := s.allChargers()
-	if len(chargers) > Scouts {
-		awaitAnswer(chargers)
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), LongestLeave)
-	defer cancel()
-	var group errgroup.Group
-	group.SetLimit(32)
-	var conns []*Conn
-	for number, ch := range chargers {
-		if conn, open := ch.state(); open {
-			group.Go(func() error { return s.stopTransaction(ctx, number) })
-		} else if conn != nil {
-			conns = append(conns, conn)
-		}
-	}
-	_ = group.Wait() // what matters is in the chargers' state
-	for _, c := range conns {
-		c.HangUp()
-	}
-	closing, cancel := context.WithTimeout(context.Background(), closingWait+time.Duration(len(chargers))*closingTurn/closingAtOnce)
-	defer cancel()
-	if s.Settle(closing); len(chargers) > Scouts { // or the next run might come too soon
-		draining, cancel := context.WithTimeout(context.Background(), LongestLeave)
-		defer cancel()
-		s.Drain(draining)
-		s.Settle(draining)
-	}
-	var unstopped []string
-	for _, number := range slices.Sorted(maps.Keys(chargers)) {
-		ch := chargers[number]
-		ch.mu.Lock()
-		if ch.session.open() || ch.session.abandoned {
-			unstopped = append(unstopped, ch.id)
-		}
-		ch.mu.Unlock()
-	}
-	if len(unstopped) == 0 {
-		return nil
-	}
-	return fmt.Errorf("%d of the chargers could not stop a transaction, so it may still be open on the server: %s",
-		len(unstopped), printable(strings.Join(unstopped, ", ")))
-}
-
-// awaitAnswer waits out a stall, in which hanging up would crash CitrineOS. One connected
-// charger sends an Authorize, which needs the database, until that is answered promptly.
-func awaitAnswer(chargers map[int]*charger) {
-	const prompt, longest = 5 * time.Second, 3 * time.Minute
-	ctx, cancel := context.WithTimeout(context.Background(), longest)
-	defer cancel()
-	for _, ch := range chargers {
-		c, _ := ch.state()
-		if c == nil || !c.heard.Load() || !c.server.SpeaksOCPP() || ch.owed(Authorize) != "" {
-			continue
-		}
-		for c.Err() == nil {
-			start := time.Now()
-			_, _ = patiently(ctx, func(ctx context.Context) (Reply, error) { return c.Call(ctx, Authorize) })
-			if time.Since(start) < prompt && c.Err() == nil || ctx.Err() != nil {
-				return
-			}
-		}
-	}
-}
-
-// state returns the charger's latest connection, and whether it has a transaction.
-func (ch *charger) state() (conn *Conn, open bool) {
-	ch.mu.Lock()
-	defer ch.mu.Unlock()
-	return ch.conn, ch.session.open()
-}
-
-func (s *Server) stopTransaction(ctx context.Context, number int) (err error) {
-	ch := s.charger(number)
-	c, open := ch.state()
-	defer func() { c.HangUp() }()
-	for tries := 0; open && tries < transactionAttempts && ctx.Err() == nil; tries++ {
-		if c.Err() != nil {
-			_, _, err = s.Connect(ctx, number, DefaultPings, nil)
-		}
-		if c, open = ch.state(); open && c.Err() == nil {
-			call, cancel := context.WithTimeout(ctx, LongestLeave/transactionAttempts)
-			_, err = c.Call(call, Stop)
-			cancel()
-		}
-		if _, open = ch.state(); open {
-			_ = SleepUntil(ctx, time.Now().Add(time.Second))
-		}
-	}
-	return err
 }

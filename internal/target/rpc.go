@@ -102,6 +102,11 @@ func (c *Conn) exchange(ctx context.Context, a Action, request func() (name, pay
 	if err := c.write(fmt.Appendf(nil, `[%d,"%s","%s",%s]`, typeCall, id, name, payload)); err != nil {
 		return Reply{}, c.writeFailed(ctx, err)
 	}
+	defer func(sent time.Time) {
+		if time.Since(sent) > prompt {
+			c.server.stalled.Store(true)
+		}
+	}(time.Now())
 	select {
 	case <-call.answered:
 	case <-ctx.Done():

@@ -63,6 +63,7 @@ type Server struct {
 	pacer         pacer
 	hangUps       tally
 	restDoublings atomic.Int32
+	stalled       atomic.Bool // some call has gone long without an answer
 	pongs         atomic.Bool
 	heldBack      atomic.Int64
 

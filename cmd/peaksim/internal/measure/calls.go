@@ -27,12 +27,16 @@ var callKinds = []callKind{
 func (m *measurer) measureCalls(ctx context.Context) error {
 	late := 0 // kinds that the server worked on after answering
 	for _, kind := range callKinds {
-		// CitrineOS answers a status first, and deadlocks its pool for minutes if it then stores five at once.
-		if kind.name == "status" && late >= 2 {
+		booted := m.those(func(charger int) bool { return m.isOpen(charger) && !m.pending[charger] })
+		// A server that answers first does not push back. CitrineOS is one, and deadlocks its pool for
+		// minutes if it stores five statuses or transactions at once.
+		switch answersFirst := late >= 2; {
+		case answersFirst && kind.name == "status":
 			m.warnf("status was not measured, and the workload gives it no cost: a crowd of them may stall a server that answers first")
 			continue
+		case answersFirst && kind.name == "start-or-stop":
+			booted = booted[:min(len(booted), target.Cautiously)]
 		}
-		booted := m.those(func(charger int) bool { return m.isOpen(charger) && !m.pending[charger] })
 		if len(booted) == 0 {
 			m.warnf("%s was not measured, and the workload gives it no cost: the server had closed every connection", kind.name)
 			continue
