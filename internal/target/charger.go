@@ -16,6 +16,7 @@ type charger struct {
 	conn     *Conn     // the latest
 	known    bool      // the server has answered it
 	hungUp   time.Time // when it last closed a connection that the server may have kept
+	cleared  bool      // the server has had a quiet moment since, in which to clear that connection away
 	retryAt  time.Time // from Retry-After
 	bootAt   time.Time // from the interval of a boot that was not accepted
 	deferred bool      // its last boot was not accepted, so it may send no other call

@@ -50,7 +50,7 @@ func newConn(s *Server, ch *charger, tcp *net.TCPConn, tcpTime time.Duration) *C
 	}
 	ch.mu.Lock()
 	defer ch.mu.Unlock()
-	ch.conn, c.reused = c, ch.known && time.Since(ch.hungUp) < 2*longestRest
+	ch.conn, ch.cleared, c.reused = c, false, ch.known && time.Since(ch.hungUp) < 2*longestRest
 	return c
 }
 

@@ -26,44 +26,74 @@ func (s *Server) Probe(ctx context.Context) (*Conn, Reply, error) {
 // Pongs reports whether the server answered Probe's ping.
 func (s *Server) Pongs() bool { return s.pongs.Load() }
 
-// Drain waits for the work that a server does after it has answered, or after chargers have
-// hung up. A new connection queues behind that work. So the chargers that have rested longest
-// connect one by one, until one gets in about as quickly as any ever did. It returns how long
-// the others took, and how many dialled.
-func (s *Server) Drain(ctx context.Context) (busy time.Duration, dials int) {
-	if !s.SpeaksOCPP() {
-		return 0, 0
+// Retire hangs up a few chargers ahead of the others, and lets them rest, so that Drain can use them.
+func (s *Server) Retire(ctx context.Context, numbers []int) {
+	for _, number := range numbers {
+		if c, _ := s.charger(number).state(); c != nil {
+			c.HangUp()
+		}
 	}
-	for _, number := range s.longestRested() {
-		if time.Until(s.ReadyAt(number)) > s.Rest() || SleepUntil(ctx, s.ReadyAt(number)) != nil {
+	s.Settle(ctx)
+	if len(numbers) > 0 && SleepUntil(ctx, time.Now().Add(s.Rest())) == nil {
+		s.markCleared()
+	}
+}
+
+func (s *Server) markCleared() {
+	for _, ch := range s.allChargers() {
+		ch.mu.Lock()
+		ch.cleared = len(ch.inUse) == 0
+		ch.mu.Unlock()
+	}
+}
+
+// Drain waits for the work that a server does after it has answered, or after chargers have
+// hung up. A new connection queues behind that work. So scouts, whose last connections are
+// long cleared away, connect one by one until one gets in about as quickly as any charger
+// ever did. It returns how long the others took, and how many dialled.
+func (s *Server) Drain(ctx context.Context) (busy time.Duration, dials int) {
+	var conns []*Conn
+	quiet := false
+	for _, number := range s.scouts() {
+		if quiet || SleepUntil(ctx, s.ReadyAt(number)) != nil {
 			break
 		}
-		dials++
 		start := time.Now()
-		limited, cancel := context.WithTimeout(ctx, LongestLeave)
-		defer cancel()
-		c, err := s.Dial(limited, number)
-		if err == nil {
-			defer c.HangUp()
-		}
-		if err == nil && s.Pongs() {
-			err = c.Ping(limited)
+		c, err := s.scout(ctx, number)
+		if c != nil {
+			conns = append(conns, c)
 		}
 		took := time.Since(start)
-		if took < 3*s.pacer.quickestOpening()+20*time.Millisecond || errors.Is(err, ErrHeld) {
-			break
+		if quiet = took < 3*s.pacer.quickestOpening()+20*time.Millisecond || errors.Is(err, ErrHeld); !quiet {
+			busy += took
 		}
-		busy += took
+		dials++
+	}
+	for _, c := range conns {
+		c.HangUp()
+	}
+	if s.Settle(ctx); quiet {
+		s.markCleared()
 	}
 	return busy, dials
 }
 
-// longestRested returns up to Scouts chargers that the server knows, and that are not connected.
-func (s *Server) longestRested() []int {
+func (s *Server) scout(ctx context.Context, number int) (*Conn, error) {
+	ctx, cancel := context.WithTimeout(ctx, LongestLeave)
+	defer cancel()
+	c, err := s.Dial(ctx, number)
+	if err == nil && s.Pongs() {
+		err = c.Ping(ctx)
+	}
+	return c, err
+}
+
+// scouts returns the chargers that Drain may use, the longest rested first.
+func (s *Server) scouts() []int {
 	hungUp := map[int]time.Time{}
 	for number, ch := range s.allChargers() {
 		ch.mu.Lock()
-		if ch.known && !ch.deferred && len(ch.inUse) == 0 {
+		if s.SpeaksOCPP() && ch.known && ch.cleared && !ch.deferred && time.Until(ch.retryAt) <= 0 {
 			hungUp[number] = ch.hungUp
 		}
 		ch.mu.Unlock()

@@ -28,23 +28,30 @@ func (s *Server) Leave() error {
 	chargers := s.allChargers()
 	crowd := len(chargers) > Scouts
 	if crowd {
-		s.awaitAnswer(chargers)
+		s.AwaitAnswer(context.Background())
 	}
 	if s.stopTransactions(chargers) && crowd && s.stalled.Load() {
-		s.awaitAnswer(chargers)
+		s.AwaitAnswer(context.Background())
 	}
-	for _, ch := range chargers {
-		if c, _ := ch.state(); c != nil {
-			c.HangUp()
+	var connected []int
+	for number, ch := range chargers {
+		if c, _ := ch.state(); c != nil && c.Err() == nil {
+			connected = append(connected, number)
 		}
 	}
-	closing, cancel := context.WithTimeout(context.Background(), closingWait+time.Duration(len(chargers))*closingTurn/closingAtOnce)
+	closing, cancel := context.WithTimeout(context.Background(), longestRest+time.Duration(len(chargers))*closingTurn/closingAtOnce)
 	defer cancel()
+	if len(connected) > Scouts && s.SpeaksOCPP() && len(s.scouts()) == 0 {
+		s.Retire(closing, connected[:Scouts])
+	}
+	for _, number := range connected {
+		c, _ := chargers[number].state()
+		c.HangUp()
+	}
 	if s.Settle(closing); crowd { // or the next run might come too soon
 		draining, cancel := context.WithTimeout(context.Background(), LongestLeave)
 		defer cancel()
 		s.Drain(draining)
-		s.Settle(draining)
 	}
 	var unstopped []string
 	for _, number := range slices.Sorted(maps.Keys(chargers)) {
@@ -62,21 +69,22 @@ func (s *Server) Leave() error {
 		len(unstopped), printable(strings.Join(unstopped, ", ")))
 }
 
-// awaitAnswer waits out a stall, in which hanging up would crash CitrineOS. One connected
+// AwaitAnswer waits out a stall, in which hanging up would crash CitrineOS. One connected
 // charger sends an Authorize, which needs the database, until that is answered promptly.
-func (s *Server) awaitAnswer(chargers map[int]*charger) {
+func (s *Server) AwaitAnswer(ctx context.Context) {
 	const longest = 3 * time.Minute
-	ctx, cancel := context.WithTimeout(context.Background(), longest)
+	ctx, cancel := context.WithTimeout(ctx, longest)
 	defer cancel()
-	for _, ch := range chargers {
+	for _, ch := range s.allChargers() {
 		c, _ := ch.state()
 		if c == nil || !c.heard.Load() || !s.SpeaksOCPP() || ch.owed(Authorize) != "" {
 			continue
 		}
-		for c.Err() == nil {
+		for tries := 1; c.Err() == nil; tries++ {
 			start := time.Now()
 			_, _ = patiently(ctx, func(ctx context.Context) (Reply, error) { return c.Call(ctx, Authorize) })
-			if time.Since(start) < prompt && c.Err() == nil || ctx.Err() != nil {
+			// A server that is always slow is left after a few tries.
+			if took := time.Since(start); (took < firstRest/2 || took < prompt && tries >= 3) && c.Err() == nil || ctx.Err() != nil {
 				return
 			}
 		}

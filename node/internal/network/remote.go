@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -63,11 +64,12 @@ func (n *Network) DialRemote(
 	r.ctx, r.stop = context.WithCancel(ctx)
 	n.carrier = r
 	for _, o := range n.cluster.Outages {
+		if o.From > 0 && o.Strikes(0) && n.cluster.Holds {
+			n.clock.At(o.From, clock.Func(func() { d.Pause(func() { r.prepareHangUps(&o) }) }))
+			n.clock.At(o.From+time.Microsecond, clock.Func(func() { d.Pause(r.awaitHangUps) }))
+		}
 		if o.Loses == outage.Server && o.Strikes(0) {
 			n.clock.At(o.From, clock.Func(func() { r.crash(o.Reset) }))
-		}
-		if o.From > 0 && o.Strikes(0) && n.cluster.Holds {
-			n.clock.At(o.From+time.Microsecond, clock.Func(func() { d.Pause(r.awaitHangUps) }))
 		}
 	}
 	if err := r.probe(); err != nil {
@@ -131,6 +133,19 @@ func (r *Remote) crash(reset bool) {
 	}
 }
 
+// prepareHangUps waits out any stall, and has a few of an outage's chargers go first, as scouts.
+func (r *Remote) prepareHangUps(o *outage.Outage) {
+	r.server.AwaitAnswer(r.ctx)
+	var scouts []int
+	for c := range r.conns {
+		if len(scouts) < target.Scouts && c.holding.Load() && c.life.Err() == nil && o.Hits(uint32(c.charger), 0) {
+			c.cancel()
+			scouts = append(scouts, c.charger)
+		}
+	}
+	r.server.Retire(r.ctx, scouts)
+}
+
 // awaitHangUps lasts until the chargers that an outage struck have hung up in turn, and may
 // dial again. The run's clock stands still for it, so that none of it counts as the server's delay.
 func (r *Remote) awaitHangUps() {
@@ -138,7 +153,6 @@ func (r *Remote) awaitHangUps() {
 	_ = target.SleepUntil(r.ctx, time.Now().Add(notice))
 	r.server.Settle(r.ctx)
 	r.server.Drain(r.ctx)
-	r.server.Settle(r.ctx)
 	_ = target.SleepUntil(r.ctx, time.Now().Add(r.server.Rest()))
 }
 
@@ -189,6 +203,7 @@ type remoteConn struct {
 	life     context.Context // ends when the EV hangs up, or at a crash
 	cancel   context.CancelFunc
 	real     *target.Conn       // set before the EV hears that its handshake is done
+	holding  atomic.Bool        // real is set
 	giveUp   context.CancelFunc // on the latest call
 }
 
@@ -276,6 +291,7 @@ func (c *remoteConn) connect() wire.Signal {
 
 func (c *remoteConn) hold(real *target.Conn) {
 	c.real = real
+	c.holding.Store(true)
 	c.running.Go(c.watch)
 }
 

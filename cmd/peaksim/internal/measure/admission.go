@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-
-	"github.com/peaksim/peaksim/internal/target"
 )
 
 // enrol boots the fleet for the first time. A server may keep a charger that it has never met
@@ -15,6 +13,7 @@ func (m *measurer) enrol(ctx context.Context) (err error) {
 	if m.firstBoots, err = m.persist(ctx, unbooted, offer{do: m.boot, atOnce: gently, length: m.share(limitShare)}); err != nil {
 		return err
 	}
+	m.drain(ctx)
 	accepted := map[int]bool{0: true}
 	for _, a := range m.firstBoots.where(attempt.succeeded) {
 		accepted[a.charger] = true
@@ -29,9 +28,6 @@ func (m *measurer) enrol(ctx context.Context) (err error) {
 	if m.fleet = m.those(func(charger int) bool { return accepted[charger] }); len(m.fleet) == 0 {
 		return errors.New("the server accepted the boot of one charger, and then of no other")
 	}
-	m.keep(len(m.fleet) - min(len(m.fleet)/5, 2*target.Scouts)) // drain needs some that are not connected
-	m.server.Settle(ctx)
-	m.drain(ctx)
 	return nil
 }
 

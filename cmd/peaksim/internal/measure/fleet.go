@@ -127,14 +127,6 @@ func (m *measurer) admitPending(ctx context.Context, atOnce int) (attempts, erro
 	return m.persist(ctx, waiting, offer{atOnce: atOnce, do: m.boot})
 }
 
-// keep leaves only so many chargers in the fleet, and hangs up the others.
-func (m *measurer) keep(count int) {
-	for _, charger := range m.fleet[count:] {
-		m.drop(charger)
-	}
-	m.fleet = m.fleet[:count]
-}
-
 // rest hangs up, and waits until every charger may dial again and the server has cleared
 // the connections away, so that this is not charged to the next ones.
 func (m *measurer) rest(ctx context.Context) error {
@@ -174,7 +166,6 @@ func (m *measurer) drain(ctx context.Context) (busy time.Duration, stalled bool)
 	}
 	more, dials := m.server.Drain(ctx)
 	m.dialsLeft.Add(int64(-dials))
-	m.server.Settle(ctx)
 	return busy + more, more > target.Patience/2
 }
 

@@ -55,9 +55,13 @@ func (m *measurer) findLimit(ctx context.Context) error {
 	if open := m.open(); len(open) > 0 && (full || m.server.SpeaksOCPP()) {
 		m.fleet = open
 	}
+	// Some stay out: to keep clear of a limit, and because drain needs chargers that are not connected.
+	out := min(len(m.fleet)/5, 2*target.Scouts)
 	if full {
-		m.keep(max(1, len(m.fleet)*9/10))
+		out = min(max(out, len(m.fleet)/10, 1), len(m.fleet)-1)
 	}
+	m.server.Retire(ctx, m.fleet[len(m.fleet)-out:])
+	m.fleet = m.fleet[:len(m.fleet)-out]
 	return nil
 }
 

@@ -72,7 +72,8 @@ func TestRefusedDialsAreALimit(t *testing.T) {
 func TestAFirstBootThatIsPendingIsNoAdmissionControl(t *testing.T) {
 	t.Parallel()
 	r, w, seen := measureOwn(t, targettest.Options{PendingFirst: true, Interval: 2 * time.Second}, 30, 6*time.Second)
-	if seen.Deferred != 30 || r.Admission != nil || w.Fleet.EVs != 30 || len(r.Calls) != 5 {
+	// A fifth of so small a fleet stays out, and never boots.
+	if seen.Deferred != 30-6 || r.Admission != nil || w.Fleet.EVs != 30 || len(r.Calls) != 5 {
 		t.Errorf("%+v\n%s", seen, r.YAML("x"))
 	}
 }
