@@ -134,6 +134,15 @@ func TestARealServerIsSentTheWorkloadsPings(t *testing.T) {
 	}
 }
 
+func TestARealServersLatePongsAreAWarning(t *testing.T) {
+	t.Parallel()
+	server := targettest.Start(t, targettest.Options{NoPongs: true})
+	s := mustRunAgainst(t, server.Target(), append(restarting, "events=[]", "client.ping=50ms", "client.pong_timeout=10ms")...)
+	if s.Runs[0].Requests > 0 || !strings.Contains(warnings(s), "client.pong_timeout") {
+		t.Errorf("%+v, %s", s.Runs[0].Outcome, warnings(s))
+	}
+}
+
 func TestRefusedDialsWaitForRetryAfter(t *testing.T) {
 	t.Parallel()
 	server := targettest.Start(t, targettest.Options{DialRate: 8, DialStatus: 429, RetryAfter: time.Second})

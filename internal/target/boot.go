@@ -55,7 +55,7 @@ func (c *Conn) awaitInterval(ctx context.Context) error {
 }
 
 // Pings says how a charger keeps its connection. With no Period it sends none. With no
-// Timeout it stays however late a pong is.
+// Timeout no pong is late.
 type Pings struct{ Period, Timeout time.Duration }
 
 // DefaultPings are for a charger that has no workload. The period is EVerest's.

@@ -152,7 +152,8 @@ func (c *Conn) Ping(ctx context.Context) error {
 	return nil
 }
 
-// KeepAlive pings until the connection ends. It hangs up with ErrNoPong if a pong is late.
+// KeepAlive pings until the connection ends. It counts late pongs, but stays: an overloaded
+// server may not survive chargers that hang up and return.
 func (c *Conn) KeepAlive(p Pings) {
 	if c.ws == nil || p.Period <= 0 {
 		return
@@ -168,12 +169,15 @@ func (c *Conn) KeepAlive(p Pings) {
 			}
 			ctx, cancel := context.WithTimeout(context.Background(), cmp.Or(p.Timeout, p.Period))
 			if err := c.Ping(ctx); p.Timeout > 0 && errors.Is(err, context.DeadlineExceeded) {
-				c.hangUp(ErrNoPong)
+				c.server.latePongs.Add(1)
 			}
 			cancel()
 		}
 	}()
 }
+
+// LatePongs returns how many took longer than their Timeout.
+func (s *Server) LatePongs() int64 { return s.latePongs.Load() }
 
 // writeFailed returns the reason for a failed write. The reader usually knows it best.
 func (c *Conn) writeFailed(ctx context.Context, err error) error {

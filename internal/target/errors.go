@@ -28,8 +28,6 @@ var (
 
 	// ErrHeld is an ErrRefused from a server that seems to hold an earlier connection of the same charger.
 	ErrHeld error = &failure{kind: ErrRefused, message: "the server still held the charger's last connection"}
-	// ErrNoPong ends a connection whose pong came too late.
-	ErrNoPong error = &failure{kind: ErrRefused, message: "the server did not answer a ping in time, so the charger hung up"}
 )
 
 // A CallError is the server's CALLERROR. The connection stays open.

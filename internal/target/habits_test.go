@@ -204,15 +204,6 @@ func TestPingsKeepASilentConnection(t *testing.T) {
 	}
 }
 
-func TestAMissingPongEndsTheConnection(t *testing.T) {
-	t.Parallel()
-	c := connect(t, targettest.Start(t, targettest.Options{Fault: targettest.Silent}).Target())
-	c.KeepAlive(target.Pings{Period: 10 * time.Millisecond, Timeout: 10 * time.Millisecond})
-	if <-c.Done(); !errors.Is(c.Err(), target.ErrNoPong) {
-		t.Error(c.Err())
-	}
-}
-
 func TestTags(t *testing.T) {
 	for pattern, want := range map[string][]string{
 		"": {"99000000000001", "99000000000002"}, "CARD%03d": {"CARD001", "CARD002"}, "ONE": {"ONE", "ONE"},

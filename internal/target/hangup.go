@@ -99,10 +99,8 @@ func (p *pacer) turn() (done func()) {
 
 // HangUp ends the connection for its callers, and returns at once. The server is told in
 // turn, with a WebSocket close. It may be called again.
-func (c *Conn) HangUp() { c.hangUp(net.ErrClosed) }
-
-func (c *Conn) hangUp(cause error) {
-	if !c.end(cause) {
+func (c *Conn) HangUp() {
+	if !c.end(net.ErrClosed) {
 		return
 	}
 	c.server.hangUps.add()

@@ -65,6 +65,7 @@ type Server struct {
 	restDoublings atomic.Int32
 	stalled       atomic.Bool // some call has gone long without an answer
 	pongs         atomic.Bool
+	latePongs     atomic.Int64
 	heldBack      atomic.Int64
 
 	mu       sync.Mutex

@@ -35,6 +35,7 @@ type Options struct {
 	MaxConnections int           // any more are reset
 	PoolWait       time.Duration // if set, a call that waits so long for the pool gets a CALLERROR
 	IdleTimeout    time.Duration // if set, a connection with no message or ping for so long is closed
+	NoPongs        bool
 	SlowClose      time.Duration // how long a WebSocket close takes to be answered
 
 	DialRate   int // if set, dials past so many a second get DialStatus
@@ -205,7 +206,7 @@ func (s *Server) upgrade(w http.ResponseWriter, r *http.Request, charger string)
 			s.mu.Lock()
 			defer s.mu.Unlock()
 			s.tally.Pings++
-			return s.options.Fault != Silent
+			return !s.options.NoPongs
 		},
 	})
 	if err != nil {

@@ -176,6 +176,11 @@ func (r *Remote) Close() []Trouble {
 		rest := fmt.Errorf("a dial was delayed, since a charger that hangs up leaves its id unused for %v", r.server.Rest())
 		r.troubles = append(r.troubles, Trouble{First: rest, Count: int(count)})
 	}
+	if count := r.server.LatePongs(); count > 0 {
+		late := errors.New("a pong took longer than client.pong_timeout. The charger stayed, to spare the server; " +
+			"a real one would hang up and dial again, so a real storm may last much longer")
+		r.troubles = append(r.troubles, Trouble{First: late, Count: int(count)})
+	}
 	if err := r.server.Leave(); err != nil {
 		r.troubles = append(r.troubles, Trouble{First: err})
 	}
@@ -359,8 +364,6 @@ func (c *remoteConn) failed(ctx context.Context, err error) wire.Signal {
 		c.note("protocol", err)
 	case errors.Is(err, target.ErrHeld):
 		c.note("held", err)
-	case errors.Is(err, target.ErrNoPong):
-		c.note("pong", err)
 	default:
 		c.note("connection", err)
 	}
@@ -370,6 +373,9 @@ func (c *remoteConn) failed(ctx context.Context, err error) wire.Signal {
 func (c *remoteConn) HangUp() {
 	c.listener = nil
 	c.cancel()
+	if c.holding.Load() && c.ctx.Err() == nil { // watch would do it too, but the run may end first
+		c.real.HangUp()
+	}
 	delete(c.conns, c)
 }
 
