@@ -1,9 +1,11 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
+	"time"
 )
 
 // enrol boots the fleet for the first time. A server may keep a charger that it has never met
@@ -66,18 +68,34 @@ func (m *measurer) findAdmission(ctx context.Context) error {
 		return nil
 	}
 	r.Admission = &Admission{IntervalS: shortest, SpreadS: longest - shortest}
-	// Half as many at once get past a limit on waiting boots, but not past one on their rate.
-	again, err := m.admitPending(ctx, m.mostBooting)
-	if r.Admission.Rate = again.rateLimit(); r.Admission.Rate == nil {
-		r.Admission.Rate = m.firstBoots.rateLimit()
-	}
-	if r.Admission.Rate == nil {
+	if r.Admission.Rate, err = m.findBootRate(ctx, accepted); r.Admission.Rate == nil {
 		r.Admission.UnderWay = accepted.mostAtOnce()
 	} else {
 		m.mostBooting = 0
 	}
 	m.warnOfBurst("boots", r.Admission.Rate)
 	return err
+}
+
+// findBootRate returns any limit on the rate of boots. Half as many at once as a crowd's accepted
+// ones get past a limit on waiting boots, but not past one on their rate. The fleet may be little
+// larger than the limit's burst, so the accepted chargers boot a few times more.
+func (m *measurer) findBootRate(ctx context.Context, accepted attempts) (*RateLimit, error) {
+	var chargers []int
+	for _, a := range accepted {
+		chargers = append(chargers, a.charger)
+	}
+	again, err := m.persist(ctx, chargers, offer{do: m.boot, atOnce: min(m.mostBooting, gently), laps: 8, length: 2 * time.Second})
+	limit := again.rateLimit(accepted.mostAtOnce())
+	if err == nil {
+		again, err = m.admitPending(ctx, m.mostBooting)
+		limit = cmp.Or(limit, again.rateLimit(accepted.mostAtOnce()))
+	}
+	if limit != nil {
+		refilled := limit.PerSecond * accepted[len(accepted)-1].end.Sub(accepted[0].end).Seconds()
+		limit.Burst = max(limit.Burst, len(accepted)-int(refilled))
+	}
+	return limit, err
 }
 
 // intervals returns the range of the waits, in seconds, that boots were given.

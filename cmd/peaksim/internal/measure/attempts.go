@@ -68,8 +68,8 @@ func (all attempts) mostAtOnce() (most int) {
 
 // rateLimit finds a token bucket in attempts that persist made: many refusals, between
 // successes, while the server had little under way. A bucket is empty at each refusal, so
-// the successes between two are what its rate allows.
-func (all attempts) rateLimit() *RateLimit {
+// the successes between two are what its rate allows. atOnce is how many the server is known to take at once.
+func (all attempts) rateLimit(atOnce int) *RateLimit {
 	all = all.where(func(a attempt) bool { return !a.repeat })
 	successes, refusals := all.where(attempt.succeeded), all.where(attempt.failed)
 	if len(refusals) == 0 || len(successes) == 0 {
@@ -82,7 +82,7 @@ func (all attempts) rateLimit() *RateLimit {
 	}
 	from, to := refusals[0].start, refusals[len(refusals)-1].start
 	between := len(successes.where(func(a attempt) bool { return a.start.After(from) && a.start.Before(to) }))
-	count, half := successes.underWay(), max(1, successes.mostAtOnce()/2)
+	count, half := successes.underWay(), max(2, atOnce, successes.mostAtOnce())/2
 	whileIdle := len(refusals.where(func(a attempt) bool { return count(a.start) < half }))
 	if between < 5 || 10*len(refusals) < between || 2*whileIdle < len(refusals) {
 		return nil

@@ -28,7 +28,7 @@ func (m *measurer) findLimit(ctx context.Context) error {
 	}
 	dials = dials.where(func(a attempt) bool { return !errors.Is(a.err, target.ErrHeld) })
 	refusals, connected := dials.where(attempt.failed), 1+len(dials.where(attempt.succeeded))
-	r.Held, r.DialLimit = max(1, len(m.open())), dials.rateLimit() // a server that keeps no connection open still held one
+	r.Held, r.DialLimit = max(1, len(m.open())), dials.rateLimit(1) // a server that keeps no connection open still held one
 	full := false
 	if dials.shut() {
 		if full, err = m.isFull(ctx); err != nil {

@@ -80,10 +80,15 @@ func TestAFirstBootThatIsPendingIsNoAdmissionControl(t *testing.T) {
 
 func TestAdmissionByRate(t *testing.T) {
 	t.Parallel()
-	r, w, _ := measureOwn(t, targettest.Options{BootRate: 30, Interval: 2 * time.Second}, 150, 8*time.Second)
-	a := w.Aggregator.Admission
-	if !near(a.Rate, 30, 0.2) || a.Backlog != 0 || time.Duration(a.Interval) != 2*time.Second {
-		t.Error(r.YAML("x"))
+	for name, chargers := range map[string]int{"many chargers": 150, "hardly more than its burst": 42} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r, w, _ := measureOwn(t, targettest.Options{BootRate: 30, Interval: 2 * time.Second}, chargers, 8*time.Second)
+			if a := w.Aggregator.Admission; a == nil || !near(a.Rate, 30, 0.2) || a.Backlog != 0 ||
+				time.Duration(a.Interval) != 2*time.Second {
+				t.Error(r.YAML("x"))
+			}
+		})
 	}
 }
 
@@ -91,7 +96,7 @@ func TestAdmissionByWaitingBoots(t *testing.T) {
 	t.Parallel()
 	o := targettest.Options{BootsAtOnce: 44, Pool: 4, Delay: 40 * time.Millisecond, Interval: 2 * time.Second}
 	r, w, _ := measureOwn(t, o, 100, 6*time.Second)
-	if a := w.Aggregator.Admission; !near(float64(a.Backlog), 40, 0.25) || a.Rate != 0 {
+	if a := w.Aggregator.Admission; a == nil || !near(float64(a.Backlog), 40, 0.25) || a.Rate != 0 {
 		t.Error(r.YAML("x"))
 	}
 }

@@ -43,8 +43,8 @@ const (
 func Plan(server *target.Server, o Options) string {
 	what := "Each does a TLS handshake and one GET."
 	if server.SpeaksOCPP() {
-		what = fmt.Sprintf("They are %s to %s. Each connection may boot, and they send at most %d each of authorize, heartbeat, "+
-			"meter, status, start and stop. %s",
+		what = fmt.Sprintf("They are %s to %s. Each connection may boot, repeatedly if the server paces boots, and they send "+
+			"at most %d each of authorize, heartbeat, meter, status, start and stop. %s",
 			server.ChargerID(0), server.ChargerID(o.Chargers-1), callsEach*o.Chargers, target.Overwrites)
 	}
 	return fmt.Sprintf("Loading %s as hard as it will go, for about %v, and up to %v if it is slow or tells chargers to wait. "+

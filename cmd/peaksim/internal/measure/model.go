@@ -47,6 +47,11 @@ func (r *Result) derive() {
 		// An idle server is slower than a busy one by up to a few times its CPU time, which is no wait.
 		job := &m.Jobs[i]
 		if rest := o.UnloadedMS - r.modelledNetworkMS(o) - job.CPUMS - held[i]; rest > max(1, job.CPUMS, o.UnloadedMS/5) {
+			if job.Calls == nil {
+				if job.Calls = m.callsThatTake(rest, o.PerSecond); job.Calls != nil {
+					continue
+				}
+			}
 			name := o.Name + "-delay"
 			m.Services = append(m.Services, Service{
 				Name: name, Pool: Unlimited, TimeMS: rest, Variable: o.Variable, Basis: Assumed,
@@ -157,13 +162,16 @@ func (r *Result) stageMS(o Operation) float64 {
 	return o.UnloadedMS - trips*r.RoundTripMS
 }
 
-// modelledNetworkMS is what the model's link adds: a round trip for a call, and
-// for a connection one more, for TCP.
+// modelledNetworkMS is what the model's link adds: a round trip for a call, and for a
+// connection one each for TCP, its handshake and any boot.
 func (r *Result) modelledNetworkMS(o Operation) float64 {
-	if r.isConnection(o) {
+	switch {
+	case !r.isConnection(o):
+		return r.RoundTripMS
+	case r.Handshake == nil:
 		return 2 * r.RoundTripMS
 	}
-	return r.RoundTripMS
+	return 3 * r.RoundTripMS
 }
 
 // cpu returns the operation's CPU time in the model. Unless a pool is the limit,
@@ -257,6 +265,18 @@ func (m *Model) addPools(waits []poolWait, basis Basis) (heldMS []float64) {
 		m.Services = append(m.Services, s)
 	}
 	return heldMS
+}
+
+// callsThatTake explains a wait that never queued by a pool that other work filled, if that
+// takes about as long and could have given the rate. Otherwise it returns nil.
+func (m *Model) callsThatTake(waitMS, perSecond float64) []string {
+	for _, s := range m.Services {
+		calls, whole := multiple(waitMS / s.TimeMS)
+		if s.Pool != Unlimited && whole && perSecond*float64(calls)*s.TimeMS/1000 < 1.1*float64(s.Pool) {
+			return slices.Repeat([]string{s.Name}, calls)
+		}
+	}
+	return nil
 }
 
 // multiple rounds a ratio of two rates to a count of calls, and reports whether that is within their noise.

@@ -76,6 +76,10 @@ func TestTheModelHasTheServersRatesAndLatencies(t *testing.T) {
 			Handshake:  new(seen("handshake", ServerCPU, 1000, 1, 1)),
 			Connection: seen("connection", ServerCPU, 500, 2, 1),
 			Calls:      []Operation{seen("status", ServerCPU, 1000, 31, 1)}}, 1, nil},
+		"a pool that only the cheaper call fills": {Result{ReadCPU: true, CPUsAllowed: 1,
+			Handshake:  new(seen("handshake", ServerCPU, 200, 5, 1)),
+			Connection: seen("connection", ServerCPU, 125, 28, 1),
+			Calls:      []Operation{seen("authorize", Waiting, 200, 21, 0.2)}}, 1, []int{4}},
 		"pools of 2 and 50": {Result{ReadCPU: true, CPUsAllowed: 1,
 			Handshake:  new(seen("handshake", ServerCPU, 1000, 1, 1)),
 			Connection: seen("connection", Waiting, 100, 22, 0.2),
@@ -108,6 +112,9 @@ func TestTheModelHasTheServersRatesAndLatencies(t *testing.T) {
 				if math.Abs(perSecond/o.PerSecond-1) > 0.01 || math.Abs(ms/o.UnloadedMS-1) > 0.02 {
 					t.Errorf("%s: %.1f a second and %.1f ms, want %.1f and %.1f", o.Name, perSecond, ms, o.PerSecond, o.UnloadedMS)
 				}
+			}
+			if r.RoundTripMS == 0 && len(pools) > 0 && len(r.Model.Services) > len(pools) {
+				t.Errorf("a delay besides the pools: %+v", r.Model.Services)
 			}
 			parse(t, r)
 			parse(t, r, "events=[]", "fleet.evs=0", "arrivals=[{kind: burst, count: 4000}]", "client.connection=while-plugged-in")

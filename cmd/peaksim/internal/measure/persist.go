@@ -25,56 +25,71 @@ type offer struct {
 	patience time.Duration // for one attempt, if not the usual
 	length   time.Duration // if set, chargers that have not begun by then are left out
 	dials    bool          // the task is a dial. Otherwise it is a boot, which needs a connection
+	laps     int           // how many more times a charger does the task after each success, within length
+}
+
+// A turn is a charger that is due to try.
+type turn struct {
+	charger, laps int
+	refusals      int
+	from          time.Time
 }
 
 // persist has chargers try until the server accepts them. It slows down to what the server
 // will take, and a charger that is refused waits for as long as it was told. Dials end
 // early if the server is shut.
 func (m *measurer) persist(ctx context.Context, chargers []int, o offer) (all attempts, err error) {
-	type turn struct {
-		charger int
-		from    time.Time
-	}
-	var queue []turn
+	var fresh, retries []turn // the first go first
 	for _, charger := range chargers {
-		queue = append(queue, turn{charger: charger})
+		fresh = append(fresh, turn{charger: charger, laps: o.laps})
 	}
-	start, tries, running := time.Now(), map[int]int{}, 0
-	ended := make(chan attempt, o.atOnce)
+	start, running, ended := time.Now(), map[int]turn{}, make(chan attempt, o.atOnce)
 	t := throttle{most: o.atOnce, atOnce: float64(o.atOnce), pause: 2 * time.Millisecond}
-	for len(queue) > 0 || running > 0 {
+	for len(fresh)+len(retries)+len(running) > 0 {
+		if o.length > 0 && time.Since(start) > o.length {
+			fresh = nil
+		}
+		queue := &fresh
+		if len(fresh) == 0 {
+			queue = &retries
+		}
 		var due <-chan time.Time
-		if len(queue) > 0 && running < int(t.atOnce) {
-			next := queue[0]
-			late := o.length > 0 && tries[next.charger] == 0 && time.Since(start) > o.length
-			if late || !m.canWaitFor(next.charger) || !o.dials && !m.isOpen(next.charger) {
-				queue = queue[1:]
+		if len(*queue) > 0 && len(running) < int(t.atOnce) {
+			next := (*queue)[0]
+			if !m.canWaitFor(next.charger) || !o.dials && !m.isOpen(next.charger) {
+				*queue = (*queue)[1:]
 				continue
 			}
 			due = time.After(max(time.Until(t.resume), time.Until(next.from), time.Until(m.server.ReadyAt(next.charger))))
+		} else if len(running) == 0 {
+			continue
 		}
 		select {
 		case <-ctx.Done():
-			for ; running > 0; running-- {
+			for range running {
 				<-ended
 			}
 			return all, ctx.Err()
 		case <-due:
-			charger := queue[0].charger
-			queue, running = queue[1:], running+1
-			go func() { ended <- try(ctx, charger, cmp.Or(o.patience, target.Patience), o.do) }()
+			next := (*queue)[0]
+			*queue, running[next.charger] = (*queue)[1:], next
+			go func() { ended <- try(ctx, next.charger, cmp.Or(o.patience, target.Patience), o.do) }()
 		case a := <-ended:
-			a.repeat = tries[a.charger] > 0
-			tries[a.charger]++
-			all, running = append(all, a), running-1
+			last := running[a.charger]
+			delete(running, a.charger)
+			a.repeat = last.refusals > 0
+			all = append(all, a)
 			t.hear(a)
 			switch rejected := asBootError(a.err) != nil && !m.pending[a.charger]; {
 			case a.err != nil && !isOverload(a.err):
-				queue, err = nil, a.err
+				fresh, retries, err = nil, nil, a.err
 			case err != nil, t.shut() && o.dials:
-				queue = nil
-			case a.err != nil && !rejected && tries[a.charger] < mostTries:
-				queue = append(queue, turn{a.charger, a.end.Add(retryGap(a.err, tries[a.charger]))})
+				fresh, retries = nil, nil
+			case a.err == nil && last.laps > 0:
+				fresh = append(fresh, turn{charger: a.charger, laps: last.laps - 1})
+			case a.err != nil && !rejected && last.refusals+1 < mostTries:
+				retries = append(retries,
+					turn{charger: a.charger, refusals: last.refusals + 1, from: a.end.Add(retryGap(a.err, last.refusals))})
 			}
 			if t.shut() && !o.dials { // each charger's first boot may be Pending, however slowly they come
 				t.atOnce, t.resume = float64(t.most), time.Time{}
@@ -85,9 +100,9 @@ func (m *measurer) persist(ctx context.Context, chargers []int, o offer) (all at
 }
 
 // retryGap is a refused charger's own wait, besides any that the server gave it.
-func retryGap(err error, tries int) time.Duration {
+func retryGap(err error, earlier int) time.Duration {
 	if errors.Is(err, target.ErrHeld) {
-		return time.Second << min(tries-1, 3)
+		return time.Second << min(earlier, 3)
 	}
 	return 250 * time.Millisecond
 }
@@ -111,12 +126,15 @@ func (t *throttle) hear(a attempt) {
 	switch {
 	case errors.Is(a.err, target.ErrHeld): // it says nothing of load
 	case a.err == nil:
-		t.atOnce, t.successes, t.refused = min(float64(t.most), t.atOnce+1/t.atOnce), t.successes+1, nil
+		t.atOnce, t.successes, t.refused = min(float64(t.most), t.atOnce+1.0/3), t.successes+1, nil
 		if t.first.IsZero() || a.start.Before(t.first) {
 			t.burst++
 		}
 	default:
-		t.atOnce, t.refused = max(1, t.atOnce/2), append(t.refused, a)
+		if t.atOnce--; isStall(a.err) || len(t.refused) > 0 {
+			t.atOnce /= 2
+		}
+		t.atOnce, t.refused = max(1, t.atOnce), append(t.refused, a)
 		if t.first.IsZero() {
 			t.first = a.end
 		}
