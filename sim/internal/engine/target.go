@@ -151,7 +151,7 @@ func forgetServer(run *results.Run) {
 	run.ServerUnseen, run.Scheme, run.Kind, run.SecurityBits, run.Caveat = true, "measured", "real server", 0, ""
 	run.EnergyJ, run.Handshake, run.Connections = results.Energy{}, results.Handshake{}, results.Connections{}
 	run.Services, run.Bottleneck = nil, ""
-	run.PerHandshake, run.Delays = results.PerHandshake{}, nil
+	run.PerHandshake, run.Delays, run.Cost = results.PerHandshake{}, nil, nil
 	for i := range run.Aggregators {
 		run.Aggregators[i].EnergyJ, run.Aggregators[i].Connections = results.Energy{}, nil
 	}
