@@ -1,7 +1,9 @@
 package target
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"net"
 	"strings"
 	"sync"
@@ -14,30 +16,48 @@ import (
 // A Conn is one charger's connection. Its methods may be called concurrently.
 type Conn struct {
 	server      *Server
+	charger     *charger
 	socket      countingConn
 	tcpTime     time.Duration
+	connectedAt time.Time
+	reused      bool   // the charger hung up not long before it dialled
+	opened      func() // tells the pacer that the connection is no longer opening
+
+	upgraded    chan struct{}   // closed once the next three are set
 	ws          *websocket.Conn // nil for https://
 	subprotocol string
+	upgradedAt  time.Time
 
-	turn    chan struct{} // held for a call; guards session
-	session session
-	awaited atomic.Pointer[pendingCall]
+	calling     chan struct{}           // held for a Call, with whatever it must send first
+	turn        chan struct{}           // held while a message awaits its answer
+	awaited     map[string]*pendingCall // by id, under the charger's lock. It keeps calls that timed out
+	reporting   atomic.Bool             // a report that the server asked for is under way
+	heard       atomic.Bool             // the server has answered a call, a ping or the GET
+	openingTime time.Duration           // until then; under the charger's lock
 
 	once sync.Once
 	done chan struct{}
-	err  error // set before done is closed
+	err  error         // set before done is closed
+	gone chan struct{} // closed once the socket is, and the id is free
 }
 
-func newConn(s *Server, tcp *net.TCPConn, tcpTime time.Duration) *Conn {
-	// Closing then resets the connection, and leaves no local port in TIME_WAIT.
-	_ = tcp.SetLinger(0)
-	return &Conn{server: s, socket: countingConn{Conn: tcp}, tcpTime: tcpTime, turn: make(chan struct{}, 1), done: make(chan struct{})}
+func newConn(s *Server, ch *charger, tcp *net.TCPConn, tcpTime time.Duration) *Conn {
+	c := &Conn{
+		server: s, charger: ch, socket: countingConn{Conn: tcp}, tcpTime: tcpTime, opened: s.pacer.begin(tcpTime),
+		upgraded: make(chan struct{}), calling: make(chan struct{}, 1), turn: make(chan struct{}, 1),
+		awaited:     map[string]*pendingCall{},
+		connectedAt: time.Now(), done: make(chan struct{}), gone: make(chan struct{}),
+	}
+	ch.mu.Lock()
+	defer ch.mu.Unlock()
+	ch.conn, ch.cleared, c.reused = c, false, ch.known && time.Since(ch.hungUp) < 2*longestRest
+	return c
 }
 
 // Done is closed when the connection has ended, from either side.
 func (c *Conn) Done() <-chan struct{} { return c.done }
 
-// Err returns why the connection ended, net.ErrClosed after Close, or nil while it is open.
+// Err returns why the connection ended, net.ErrClosed after HangUp, or nil while it is open.
 func (c *Conn) Err() error {
 	select {
 	case <-c.done:
@@ -47,15 +67,63 @@ func (c *Conn) Err() error {
 	}
 }
 
-// Close resets the connection without waiting for the server. It may be called again.
-func (c *Conn) Close() { c.end(net.ErrClosed) }
-
-func (c *Conn) end(cause error) {
+// end ends the connection for its callers, and reports whether it was the first to.
+func (c *Conn) end(cause error) (first bool) {
 	c.once.Do(func() {
-		c.err = cause
+		c.err, first = cause, true
 		close(c.done)
-		_ = c.socket.Close()
 	})
+	return first
+}
+
+// closeSocket ends the goroutine that reads it. A reset leaves no local port in TIME_WAIT, but
+// is safe only once the server has answered: one in mid-handshake crashes CitrineOS.
+func (c *Conn) closeSocket() {
+	if c.heard.Load() {
+		_ = c.socket.Conn.(*net.TCPConn).SetLinger(0)
+	}
+	_ = c.socket.Close()
+}
+
+func (c *Conn) abort(cause error) {
+	c.end(cause)
+	c.closeSocket()
+}
+
+// release frees the charger's id, once nothing more can be read.
+func (c *Conn) release(cause error) {
+	c.opened()
+	c.closeSocket()
+	ch := c.charger
+	ch.mu.Lock()
+	if c.Err() != nil && c.server.SpeaksOCPP() { // this side ended it
+		ch.hungUp = time.Now()
+	}
+	if wait := RetryAfter(cause); wait > 0 {
+		ch.retryAt = time.Now().Add(wait)
+	}
+	ch.mu.Unlock()
+	c.end(cause)
+	close(c.gone)
+	<-ch.inUse
+}
+
+// hear notes that the server has taken the connection on.
+func (c *Conn) hear() {
+	if !c.heard.Swap(true) {
+		c.opened()
+		c.charger.mu.Lock()
+		defer c.charger.mu.Unlock()
+		c.charger.known, c.openingTime = true, c.tcpTime+time.Since(c.connectedAt)
+		c.server.pacer.noteOpening(c.openingTime)
+	}
+}
+
+// OpeningTime returns how long it took from the dial to the server's first answer, or zero.
+func (c *Conn) OpeningTime() time.Duration {
+	c.charger.mu.Lock()
+	defer c.charger.mu.Unlock()
+	return c.openingTime
 }
 
 // Bytes returns what has passed over TCP so far, handshakes included.
@@ -80,8 +148,36 @@ func (c *Conn) Ping(ctx context.Context) error {
 	if err := c.ws.Ping(ctx); err != nil {
 		return c.writeFailed(ctx, err)
 	}
+	c.hear()
 	return nil
 }
+
+// KeepAlive pings until the connection ends. It counts late pongs, but stays: an overloaded
+// server may not survive chargers that hang up and return.
+func (c *Conn) KeepAlive(p Pings) {
+	if c.ws == nil || p.Period <= 0 {
+		return
+	}
+	go func() {
+		ticker := time.NewTicker(p.Period)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-c.done:
+				return
+			case <-ticker.C:
+			}
+			ctx, cancel := context.WithTimeout(context.Background(), cmp.Or(p.Timeout, p.Period))
+			if err := c.Ping(ctx); p.Timeout > 0 && errors.Is(err, context.DeadlineExceeded) {
+				c.server.latePongs.Add(1)
+			}
+			cancel()
+		}
+	}()
+}
+
+// LatePongs returns how many took longer than their Timeout.
+func (s *Server) LatePongs() int64 { return s.latePongs.Load() }
 
 // writeFailed returns the reason for a failed write. The reader usually knows it best.
 func (c *Conn) writeFailed(ctx context.Context, err error) error {
@@ -90,7 +186,7 @@ func (c *Conn) writeFailed(ctx context.Context, err error) error {
 		return ctx.Err()
 	case <-c.done:
 	case <-time.After(time.Second):
-		c.end(refused(err.Error()))
+		c.abort(refused(err.Error()))
 	}
 	return c.err
 }

@@ -1,11 +1,13 @@
 package target
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net"
+	"strings"
 	"time"
 
 	"github.com/coder/websocket"
@@ -22,73 +24,136 @@ const (
 type frame struct {
 	kind              int
 	id                string
-	payload           json.RawMessage // of a CALLRESULT
+	name              string          // of a CALL
+	payload           json.RawMessage // of a CALL or a CALLRESULT
 	code, description string          // of a CALLERROR
 }
 
 type pendingCall struct {
-	id     string
-	answer chan frame
+	action   Action
+	answered chan struct{} // closed once the next two are set
+	reply    Reply
+	err      error
 }
 
-// Call sends one call and waits for its answer. Calls take turns, as OCPP
-// requires. If the context ends while it waits, the connection stays open and
-// the late answer is ignored.
+// Call sends one call and waits for its answer. Calls take turns, as OCPP requires. If the
+// context ends while it waits, the connection stays open, and a late answer still counts
+// for the charger's transaction.
+//
+// A boot waits for the interval that the last one was given. Any other call waits until a
+// boot that was not accepted has been, and a start until the last transaction is stopped.
 func (c *Conn) Call(ctx context.Context, a Action) (Reply, error) {
 	if c.ws == nil {
 		return Reply{}, setupf("an https:// target takes no OCPP calls; use ws:// or wss://")
 	}
-	if err := ctx.Err(); err != nil {
+	if err := c.acquire(ctx, c.calling); err != nil {
 		return Reply{}, err
 	}
-	select {
-	case c.turn <- struct{}{}:
-		defer func() { <-c.turn }()
-	case <-c.done:
-		return Reply{}, c.err
-	case <-ctx.Done():
-		return Reply{}, ctx.Err()
+	defer func() { <-c.calling }()
+	for first := c.charger.owed(a); first != ""; first = c.charger.owed(a) {
+		reply, err := c.send(ctx, first)
+		if err != nil {
+			return Reply{}, err
+		}
+		if first == Boot && reply.Status == "Rejected" {
+			return Reply{}, &BootError{c.charger.id, reply}
+		}
 	}
-	name, payload := c.request(a, time.Now())
+	return c.send(ctx, a)
+}
+
+func (c *Conn) acquire(ctx context.Context, lock chan struct{}) error {
+	if err := cmp.Or(ctx.Err(), c.Err()); err != nil {
+		return err
+	}
+	select {
+	case lock <- struct{}{}:
+		return nil
+	case <-c.done:
+		return c.err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (c *Conn) send(ctx context.Context, a Action) (Reply, error) {
+	if a == Boot {
+		if err := c.awaitInterval(ctx); err != nil {
+			return Reply{}, err
+		}
+	}
+	return c.exchange(ctx, a, func() (name, payload string) { return c.request(a, time.Now()) })
+}
+
+// exchange sends one message and waits for its answer. It calls request under the charger's lock.
+func (c *Conn) exchange(ctx context.Context, a Action, request func() (name, payload string)) (Reply, error) {
+	if err := c.acquire(ctx, c.turn); err != nil {
+		return Reply{}, err
+	}
+	defer func() { <-c.turn }()
+	id, call := c.server.uniqueID(), &pendingCall{action: a, answered: make(chan struct{})}
+	c.charger.mu.Lock()
+	name, payload := request()
+	c.awaited[id] = call
+	c.charger.mu.Unlock()
 	if name == "" {
 		return Reply{}, setupf("there is no OCPP call for the action %q", a)
 	}
-	call := &pendingCall{c.server.uniqueID(), make(chan frame, 1)}
-	c.awaited.Store(call)
-	if err := c.write(ctx, fmt.Appendf(nil, `[%d,"%s","%s",%s]`, typeCall, call.id, name, payload)); err != nil {
+	if err := c.write(fmt.Appendf(nil, `[%d,"%s","%s",%s]`, typeCall, id, name, payload)); err != nil {
 		return Reply{}, c.writeFailed(ctx, err)
 	}
+	defer func(sent time.Time) {
+		if time.Since(sent) > prompt {
+			c.server.stalled.Store(true)
+		}
+	}(time.Now())
 	select {
-	case f := <-call.answer:
-		return c.interpret(a, f)
+	case <-call.answered:
 	case <-ctx.Done():
 		return Reply{}, ctx.Err()
 	case <-c.done:
-		if len(call.answer) > 0 { // the server answered and then hung up, as it may after a rejected boot
-			return c.interpret(a, <-call.answer)
-		}
+	}
+	select {
+	case <-call.answered: // the server may answer and then hang up, as after a rejected boot
+		return call.reply, call.err
+	default:
 		return Reply{}, c.err
 	}
 }
 
-// write ends the connection if the context ends in mid-message.
-func (c *Conn) write(ctx context.Context, message []byte) error {
-	defer context.AfterFunc(ctx, c.Close)()
-	return c.ws.Write(context.Background(), websocket.MessageText, message)
+// write fails if the server has stopped reading.
+func (c *Conn) write(message []byte) error {
+	ctx, cancel := context.WithTimeout(context.Background(), Patience)
+	defer cancel()
+	return c.ws.Write(ctx, websocket.MessageText, message)
 }
 
-func (c *Conn) interpret(a Action, f frame) (Reply, error) {
+// take hands an answer to its call, if there is one. It fails if the answer is malformed.
+func (c *Conn) take(f frame) error {
+	c.hear()
+	ch := c.charger
+	ch.mu.Lock()
+	defer ch.mu.Unlock()
+	call := c.awaited[f.id]
+	if call == nil {
+		return nil
+	}
+	delete(c.awaited, f.id)
 	if f.kind == typeCallError {
-		return Reply{}, &CallError{a, printable(f.code), printable(f.description)}
+		call.err = &CallError{call.action, printable(f.code), printable(f.description), ch.session.failed(call.action)}
+	} else {
+		reply, transaction, err := c.parseReply(call.action, f.payload)
+		if err != nil {
+			return err
+		}
+		call.reply = reply
+		ch.answered(call.action, reply, transaction)
 	}
-	reply, err := c.reply(a, f.payload)
-	if err != nil {
-		c.end(err)
-	}
-	return reply, err
+	close(call.answered)
+	return nil
 }
 
-// listen hands answers to their calls, and declines the server's own calls,
+// listen hands answers to their calls, and answers the server's own calls,
 // until the connection ends. Other message types are ignored.
 func (c *Conn) listen() error {
 	defer func() { _ = c.ws.CloseNow() }() // wakes any Ping
@@ -103,27 +168,35 @@ func (c *Conn) listen() error {
 		}
 		switch f.kind {
 		case typeCall:
-			answer := fmt.Appendf(nil, `[%d,%s,"NotImplemented","This charger only generates load",{}]`, typeCallError, quote(f.id))
-			_ = c.ws.Write(context.Background(), websocket.MessageText, answer) // the next read fails too
+			c.answer(f)
 		case typeCallResult, typeCallError:
-			if call := c.awaited.Load(); call != nil && call.id == f.id && c.awaited.CompareAndSwap(call, nil) {
-				call.answer <- f
+			if err := c.take(f); err != nil {
+				return err
 			}
 		}
 	}
 }
 
+// readError takes a close before any answer for a second connection of one id, if the id was
+// in use just now or the close is ocpp-go's. A status that pleads overload is believed.
 func (c *Conn) readError(err error) error {
-	if closed, ok := errors.AsType[websocket.CloseError](err); ok {
-		return refused(fmt.Sprintf("WebSocket status %d %s", closed.Code, closed.Reason))
-	}
-	switch {
+	closed, isClose := errors.AsType[websocket.CloseError](err)
+	overload := closed.Code == websocket.StatusTryAgainLater || closed.Code == websocket.StatusInternalError
+	duplicate := !c.heard.Load() && !overload && (c.reused || closed.Code == websocket.StatusPolicyViolation)
+	switch status := strings.TrimSpace(fmt.Sprintf("WebSocket status %d %s", closed.Code, closed.Reason)); {
+	case isClose && duplicate:
+		return held(status)
+	case isClose:
+		return refused(status)
 	case errors.Is(err, websocket.ErrMessageTooBig):
 		return errHuge
 	case errors.Is(err, net.ErrClosed):
 		return refused("it stopped reading")
 	}
-	return c.server.explain(err)
+	if err = c.server.explain(err); duplicate && errors.Is(err, ErrRefused) && time.Since(c.upgradedAt) < closingTurn+2*c.tcpTime {
+		return held("it hung up on the new one")
+	}
+	return err
 }
 
 func parseFrame(message []byte) (f frame, ok bool) {
@@ -133,6 +206,9 @@ func parseFrame(message []byte) (f frame, ok bool) {
 		return f, false
 	}
 	switch f.kind {
+	case typeCall:
+		f.payload = parts[len(parts)-1]
+		_ = json.Unmarshal(parts[2], &f.name) // a call without a name is not implemented either
 	case typeCallResult:
 		f.payload = parts[2]
 	case typeCallError:
