@@ -101,12 +101,10 @@ func (m *Messages) text() string {
 	return termtext.Wrap("Calls: "+strings.Join(calls, ", ")+".") + termtext.Wrap("Measured: "+strings.Join(parts, "; ")+".")
 }
 
-// yaml returns the workload's client and messages.
+// yaml returns the workload's messages, without their costs.
 func (m *Messages) yaml() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, `# Each EV stands for a charger that is used once in the day. The log has %s.
-client: {connection: always}   # assumed: chargers stay connected
-`, m.chargers())
+	fmt.Fprintf(&b, "# Each EV stands for a charger that is used once in the run. The log has %s.\n", m.chargers())
 	if len(m.measured()) == 0 {
 		b.WriteString("# The log shows no rates, so this workload lacks the load of heartbeats and meter values.\n")
 	}
@@ -123,7 +121,18 @@ client: {connection: always}   # assumed: chargers stay connected
 		if p.inSession {
 			line("while: plugged-in", "measured: sent during sessions")
 		}
-		line("cpu: 1ms", "assumed: a log does not show it, so put in your server's")
 	}
 	return b.String()
+}
+
+// assumed returns the lines that belong under the workload's key assumed.
+func (m *Messages) assumed() string {
+	text := "  client: {connection: always}\n"
+	for i, p := range m.measured() {
+		if i == 0 {
+			text += "  messages:                    # 'peaksim measure' finds your server's costs\n"
+		}
+		text += fmt.Sprintf("    - {name: %s, cpu: 1ms}\n", p.name)
+	}
+	return text
 }

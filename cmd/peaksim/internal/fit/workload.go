@@ -46,18 +46,11 @@ func (f *Fit) YAML(name string, s Series) string {
 	if s.Days > 0 {
 		fmt.Fprintf(&b, "# The log has %s on %s: %.1f a day.\n", prose.Plural(s.PlugIns, "plug-in"), prose.Plural(s.Days, "such day"), float64(s.PlugIns)/float64(s.Days))
 	}
-	fmt.Fprintf(&b, `version: 1
-name: %s
-start: "00:00"
-duration: 24h
-schemes: [zhang, tls13]
-fleet:
-  evs: 1000                    # assumed: plug-ins in the day; any number keeps the rhythm
-`, strconv.Quote(name))
+	fmt.Fprintf(&b, "version: 1\nname: %s\n", strconv.Quote(name))
 	if f.Stay != nil {
-		fmt.Fprintf(&b, "  stay: {median: %s, sigma: %.2f}   # measured\n", f.Stay.median(), min(f.Stay.Sigma, 5))
+		fmt.Fprintf(&b, "fleet:\n  stay: {median: %s, sigma: %.2f}   # measured\n", f.Stay.median(), min(f.Stay.Sigma, 5))
 	} else {
-		b.WriteString("  # No stay was fitted, so nobody leaves. To change that: stay: {median: 4h}\n")
+		b.WriteString("# No stay was fitted, so nobody leaves. To change that: fleet: {stay: {median: 4h}}\n")
 	}
 	fmt.Fprintf(&b, `arrivals:
   # A curve spreads plug-ins evenly within each slot. For a burst, add a timer or an
@@ -78,10 +71,20 @@ fleet:
 		lines = append(lines, "      "+strings.Join(numbers, ", "))
 	}
 	b.WriteString(strings.Join(lines, ",\n") + "]\n")
+	assumed := `
+# A log does not show these. To change them, extend this file or use --set.
+assumed:
+  start: "00:00"
+  duration: 24h
+  schemes: [zhang, tls13]
+  fleet: {evs: 1000}           # plug-ins in the run; any number keeps the rhythm
+  events: []
+  topology: {aggregators: 1, latency: 25ms}
+  aggregator: {hardware: cortex-a7, cores: 1}
+`
 	if f.Messages != nil {
 		b.WriteString(f.Messages.yaml())
+		assumed += f.Messages.assumed()
 	}
-	return b.String() + `topology: {aggregators: 1, latency: 25ms}     # assumed
-aggregator: {hardware: cortex-a7, cores: 1}   # assumed
-`
+	return b.String() + assumed
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/peaksim/peaksim/internal/termtext"
 )
@@ -22,16 +21,6 @@ func (r *Result) YAML(name string) string {
 		b.comment("Warning: " + w + ".")
 	}
 	fmt.Fprintf(b.to, "version: 1\nname: %s\n\n", strconv.Quote(name))
-
-	b.comment("A restart, as an example. Change these with --set; the server's figures below stay right.")
-	b.line(`start: "18:00"`, "")
-	b.line("duration: 15m", "")
-	b.line(fmt.Sprintf("fleet: {evs: %d}", r.Held), "as many as were connected at once")
-	b.line("arrivals: []", "")
-	b.line("events:", "")
-	b.line(`  - {kind: crash, at: "18:01", duration: 10s}`, "assumed")
-	b.line("client: {like: everest-2, connection: always}", "assumed")
-	b.line("", "")
 
 	b.line("topology:", "")
 	b.line("  channel: plain", "")
@@ -55,7 +44,31 @@ func (r *Result) YAML(name string) string {
 	r.writeAggregator(b)
 	r.writeServices(b)
 	r.writeMessages(b)
+	r.writeExample(b)
 	return b.to.String()
+}
+
+// writeExample gives what a server does not show. Any other layer overrides it.
+func (r *Result) writeExample(b *yamlWriter) {
+	b.line("", "")
+	b.comment("A restart, as an example. To change it, extend this file or use --set.")
+	b.line("assumed:", "")
+	b.line(`  start: "18:00"`, "")
+	b.line("  duration: 15m", "")
+	b.line(fmt.Sprintf("  fleet: {evs: %d}", r.Held), "as many as were connected at once")
+	b.line("  arrivals: []", "")
+	b.line(`  events: [{kind: crash, at: "18:01", duration: 10s}]`, "")
+	b.line("  client: {like: everest-2, connection: always}", "")
+	var periods []string
+	if r.Handshake != nil && r.HeartbeatS <= 0 && r.Model.job("heartbeat") >= 0 {
+		periods = append(periods, "{name: heartbeat, every: 5m}")
+	}
+	if r.Handshake != nil && r.Model.job("meter") >= 0 {
+		periods = append(periods, "{name: meter, every: 15m}")
+	}
+	if periods != nil {
+		b.line("  messages: ["+strings.Join(periods, ", ")+"]", "")
+	}
 }
 
 func (r *Result) writeAggregator(b *yamlWriter) {
@@ -158,9 +171,10 @@ func (r *Result) writeOverflow(b *yamlWriter, s Service) {
 
 // writeMessages gives the calls that depend on a charger's firmware or sessions as comments.
 func (r *Result) writeMessages(b *yamlWriter) {
-	heartbeat, period := 5*time.Minute, "period assumed"
+	heartbeat, period := "- {name: heartbeat, action: heartbeat", "period assumed below"
 	if r.HeartbeatS > 0 {
-		heartbeat, period = duration(1000*min(max(r.HeartbeatS, 1), 14*24*3600)), "the server's period"
+		heartbeat += fmt.Sprintf(", every: %.0fs", min(max(r.HeartbeatS, 1), 14*24*3600))
+		period = "the server's period"
 	}
 	if r.Handshake == nil {
 		return
@@ -172,8 +186,8 @@ func (r *Result) writeMessages(b *yamlWriter) {
 	b.line("messages:", "")
 	b.line("  - {name: boot, action: boot, when: connect, "+boot.keys()+"}", "see synthetic.mean; assumed on every connection")
 	for _, message := range []struct{ job, start, note string }{
-		{"heartbeat", fmt.Sprintf("- {name: heartbeat, action: heartbeat, every: %.0fs", heartbeat.Seconds()), period},
-		{"meter", "- {name: meter, action: meter, every: 15m", "period assumed"},
+		{"heartbeat", heartbeat, period},
+		{"meter", "- {name: meter, action: meter", "period assumed below"},
 		{"status", "# - {name: status, action: status, when: power-up", "add it if wanted"},
 		{"start-or-stop", "# - {name: start, action: start, when: plug-in", "the mean of start and stop"},
 		{"start-or-stop", "# - {name: stop, action: stop, when: unplug", "the mean of start and stop"},
