@@ -185,6 +185,9 @@ func (r *Result) cpu(o Operation) (ms float64, basis Basis) {
 		return 1000 * cores / r.Handshake.PerSecond, Assumed
 	case r.waits(o):
 		return 0, Assumed
+	case o.Limit.IsBound() && r.ReadCPU && r.isConnection(o) && r.Admission != nil && r.Admission.Rate != nil:
+		// A slower server spreads the boots, so its rate turns fewer away. The loose bound would be optimistic.
+		return 1000 * *o.ServerCores / o.PerSecond, Bound
 	case o.Limit.IsBound():
 		basis = Bound
 	case r.ReadCPU:

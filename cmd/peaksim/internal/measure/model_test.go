@@ -147,6 +147,14 @@ func TestNoiseDoesNotSplitAQuery(t *testing.T) {
 	}
 }
 
+func TestBehindABootRateAConnectionCostsTheCPUTimeThatWasRead(t *testing.T) {
+	r := &Result{ReadCPU: true, CPUsAllowed: 1, Held: 10, Admission: &Admission{Rate: &RateLimit{400, 400}, IntervalS: 5},
+		Handshake: new(seen("handshake", Generator, 1000, 1, 0.15)), Connection: seen("connection", Generator, 1000, 1, 0.2)}
+	if r.derive(); math.Abs(r.Model.HandshakeMS+r.Model.Jobs[0].CPUMS-0.2) > 0.001 {
+		t.Error(r.YAML("x"))
+	}
+}
+
 func TestCoresThatWereNeverFullAreNotCalledMeasured(t *testing.T) {
 	r := &Result{ReadCPU: true, CPUsAllowed: 1, Held: 10, Connection: seen("connection", Generator, 500, 2, 0.4)}
 	if r.derive(); r.Model.CoresBasis != Assumed || strings.Contains(r.YAML("x"), "could keep busy") {
