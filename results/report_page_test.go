@@ -159,8 +159,10 @@ func TestLatencyFailuresAndEnergyByHand(t *testing.T) {
 	p := runPage(reportedRun("depot"))
 	latency := chartNamed[*chart.Stack](t, p, "latency").Panels[0]
 	// The slowest success ranks 320th of 360, and every marked percentile from 90 on is a failure.
+	// The axis goes on to the power of ten past the SLO.
 	curve := latency.Series[0].Points
-	if last := curve[12]; latency.Y.Min != 10 || latency.Y.Max != 1000 || fmt.Sprintf("%.3f %.0f", last.X, last.Y) != "0.954 900" || len(curve) != 13+5 || !curve[13].Beyond {
+	if last := curve[12]; latency.Y.Min != 10 || latency.Y.Max != 10_000 || latency.Limit.Value != 2000 ||
+		fmt.Sprintf("%.3f %.0f", last.X, last.Y) != "0.954 900" || len(curve) != 13+5 || !curve[13].Beyond {
 		t.Errorf("the curve is %+v on the axis %+v", curve, latency.Y)
 	}
 	// 40 of 360 requests fail. Work is 3.6 core-seconds at 1 W a core, and idling 2 × 2 W for an hour.
@@ -169,7 +171,7 @@ func TestLatencyFailuresAndEnergyByHand(t *testing.T) {
 			t.Errorf("%s is %s, want %s", name, got, want)
 		}
 	}
-	if p.Headline != "An SLO was missed with every scheme." || p.Tone != page.Bad {
+	if p.Headline != "An SLO was missed with every scheme. With tls13, 11.1% of the requests failed." || p.Tone != page.Bad {
 		t.Errorf("the headline is %q", p.Headline)
 	}
 }
@@ -210,8 +212,8 @@ func TestFailingFastDoesNotLookBetter(t *testing.T) {
 	}
 	p := runPage(s)
 	want := "Failed: 25.0%, none; p99 latency: failed→, 30.0 s; p95 latency: failed→, 30.0 s; p50 latency: 10.0 ms, 30.0 s"
-	if got := barTexts(t, p, p.Names()[0]); got != want {
-		t.Errorf("the report opens with %s, want %s", got, want)
+	if got := barTexts(t, p, p.Opening.Figures[1].Name); got != want {
+		t.Errorf("after the load, the report opens with %s, want %s", got, want)
 	}
 
 	s.Runs[0].LatencyAllMs = nil // as in earlier releases

@@ -87,6 +87,9 @@ func TestSchemesKeepTheirStyles(t *testing.T) {
 		if seen[colour] || seen[shape] || (name == "tls13") != (s.Style == alone.Schemes[0].Style) || (name == "yours") != (s.Style == alone.Schemes[1].Style) {
 			t.Errorf("%s shares a colour or marker, or has lost its own", name)
 		}
+		if c := s.Style.Colour; c.G > c.R && c.G > c.B {
+			t.Errorf("%s is green, which would read as a pass", name)
+		}
 		seen[colour], seen[shape] = true, true
 	}
 }

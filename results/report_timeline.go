@@ -39,7 +39,7 @@ func (s runSet) peakTracks(axis func(extent) chart.Axis) []track {
 		title: "Failures", unit: "requests given up/s", axis: axis, empty: "no request failed",
 		value: highest(func(s *Second) uint32 { return s.Failed }),
 	}, track{
-		title: "Latency of the slowest success", axis: durations.logarithmic, sparse: true, empty: "no request succeeded", slos: latencySLOs,
+		title: "Slowest success", axis: durations.logarithmic, sparse: true, empty: "no request succeeded", slos: latencySLOs,
 		value: highest(func(s *Second) float64 {
 			if s.Succeeded == 0 {
 				return 0

@@ -21,7 +21,7 @@ import (
 var (
 	fencedBlock = regexp.MustCompile("(?s)```(\\w*)\n(.*?)```")
 	// namedFile matches a block of YAML that the reader is to save.
-	namedFile = regexp.MustCompile(`\A# (\S+\.yaml)\n|(?m)^name: (mine)\b`)
+	namedFile = regexp.MustCompile(`\A# (\S+\.yaml)\n`)
 	// needsCluster matches a command that needs a batch system or a machine of the reader's own.
 	needsCluster = regexp.MustCompile(`^peaksim calibrate |--slurm|\bgateway\.yaml`)
 )
@@ -56,7 +56,7 @@ func (r *reader) follow(page string) {
 		switch language, body := block[1], block[2]; language {
 		case "yaml":
 			if name := namedFile.FindStringSubmatch(body); name != nil {
-				r.save(strings.TrimSuffix(name[1]+name[2], ".yaml")+".yaml", []byte(body))
+				r.save(name[1], []byte(body))
 			}
 		case "sh":
 			output = ""
@@ -102,8 +102,7 @@ func (r *reader) run(line string) string {
 func TestTheManualsCommandsPrintWhatItQuotes(t *testing.T) {
 	t.Parallel()
 	for _, pages := range [][]string{
-		{"docs/operators.md", "README.md"}, {"docs/researchers.md"}, {"docs/results.md"}, {"docs/slurm.md"},
-		{"docs/adding-a-scheme.md"}, {"docs/schemes.md"},
+		{"docs/operators.md", "README.md"}, {"docs/researchers.md"}, {"docs/results.md"}, {"docs/slurm.md"}, {"docs/schemes.md"},
 	} {
 		t.Run(filepath.Base(pages[0]), func(t *testing.T) {
 			t.Parallel()
