@@ -31,7 +31,7 @@ func eachKey(t reflect.Type, prefix string, visit func(key string, tag reflect.S
 			eachKey(f.Type, prefix+name+".", visit)
 		case f.Type.Kind() == reflect.Pointer && f.Type.Elem().Kind() == reflect.Struct && name != "assumed":
 			eachKey(f.Type.Elem(), prefix+name+".", visit)
-		case slices.Contains([]string{"arrivals", "events", "services", "messages"}, name):
+		case prefix == "" && slices.Contains([]string{"arrivals", "events", "services", "messages"}, name):
 			eachKey(f.Type.Elem(), prefix+name+".N.", visit)
 			fallthrough
 		default:
