@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -13,6 +14,10 @@ import (
 
 // grace is how long a command has to stop and save what it has.
 const grace = 3500 * time.Millisecond
+
+// loadsServer is set by a command that connects chargers to a real server. Cutting it short would
+// leave transactions open there, and hanging up all at once crashes some servers.
+var loadsServer atomic.Bool
 
 // stopOnSignal returns a context that ends at SIGINT or SIGTERM. If the command is still
 // running after the grace, or at a second signal, the process exits with its files as they were.
@@ -26,6 +31,10 @@ func stopOnSignal() context.Context {
 		select {
 		case <-signals:
 		case <-time.After(grace):
+			if loadsServer.Load() {
+				fmt.Fprintln(os.Stderr, "\npeaksim: the chargers are still leaving the server; Ctrl-C again does not wait for that")
+				<-signals
+			}
 		}
 		signal.Stop(signals)
 		atomicfile.Abandon()

@@ -12,6 +12,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/peaksim/peaksim/internal/target/targettest"
 )
 
 func contents(t *testing.T, dir string) map[string]string {
@@ -35,6 +37,29 @@ func wantInterrupted(t *testing.T, cmd *exec.Cmd, signals ...syscall.Signal) {
 	}
 	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 130 {
 		t.Errorf("%v: %v", cmd.Args, cmd.ProcessState)
+	}
+}
+
+// The server takes 4 s over each call, which is longer than the grace.
+func TestASignalLetsChargersLeaveARealServer(t *testing.T) {
+	t.Parallel()
+	s := targettest.Start(t, targettest.Options{Scheme: "ws", Delay: 4 * time.Second})
+	dir := t.TempDir()
+	const workload = `{duration: 1m, arrivals: [{kind: burst, count: 1}], schemes: [synthetic], live: {duration: 1m},
+  client: {connection: while-plugged-in, timeout: 1m}, messages: [{name: start, when: plug-in}]}`
+	if err := os.WriteFile(filepath.Join(dir, "w.yaml"), []byte(workload), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	cmd := command(t, dir, "run", "w.yaml", "--engine", "live", "--target", s.URL)
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	for deadline := time.Now().Add(time.Minute); s.Tally().Started == 0 && time.Now().Before(deadline); {
+		time.Sleep(10 * time.Millisecond)
+	}
+	wantInterrupted(t, cmd, syscall.SIGINT)
+	if seen := s.Tally(); seen.Started == 0 || seen.Transactions > 0 {
+		t.Errorf("%+v", seen)
 	}
 }
 

@@ -36,6 +36,7 @@ func (f *targetFlags) register(cmd *cobra.Command) {
 
 // options returns everything but the URL. Its errors are bad input.
 func (f *targetFlags) options(cmd *cobra.Command) (target.Options, error) {
+	loadsServer.Store(true)
 	o := f.given
 	if !cmd.Flags().Changed("password-file") {
 		o.Password = os.Getenv(passwordVariable)
