@@ -167,6 +167,9 @@ func randomWorkload(rng *rand.Rand, evs int) (sets []string) {
 		seldom("messages.2", "{name: meter, every: 15s, aligned: true, buffered: true, while: plugged-in, cpu: 25ms, bytes: 2000, reply_bytes: 0}",
 			"{name: start, when: plug-in}", "{name: stop, when: unplug, buffered: true}")
 	}
+	if seldom("prices", "{aggregator: 40, core: 25}"); calls != "[]" {
+		seldom("prices.services", "{db: 2}")
+	}
 	return sets
 }
 

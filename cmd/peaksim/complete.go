@@ -132,15 +132,11 @@ func completeScheme(cmd *cobra.Command, _ []string, typed string) ([]string, cob
 		names = append(names, s.Info().Name+"\t"+s.Info().Summary)
 	}
 	head, last := "", typed
-	if takesSeveral(cmd, "scheme") {
+	if cmd.Flags().Lookup("scheme").Value.Type() != "string" { // the flag takes several
 		head, last = cutLastItem(typed)
 		names = append(names, "all")
 	}
 	return offer(head, typed, append(names, yamlFiles(last)...))
-}
-
-func takesSeveral(cmd *cobra.Command, flag string) bool {
-	return cmd.Flags().Lookup(flag).Value.Type() != "string"
 }
 
 // typedWorkload returns the workload on the command line, whose lists decide
@@ -176,7 +172,7 @@ func completeSet(_ *cobra.Command, args []string, typed string) ([]string, cobra
 
 // completeVary completes a sweep's KEY=VALUES, or the numeric key of a plan.
 func completeVary(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-	if takesSeveral(cmd, "vary") {
+	if cmd.Name() == "sweep" {
 		matches, directive := completeSet(cmd, args, typed)
 		return slices.DeleteFunc(matches, func(key string) bool { // a sweep cannot vary these
 			return strings.HasPrefix(key, "schemes.") || strings.HasPrefix(key, "slo.")
