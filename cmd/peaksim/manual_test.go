@@ -61,7 +61,8 @@ func (r *reader) follow(page string) {
 		case "sh":
 			output = ""
 			for line := range strings.Lines(strings.ReplaceAll(body, "\\\n", "")) {
-				line = strings.Replace(line, "go run ./cmd/peaksim ", "peaksim ", 1)
+				// The engines print the same figures, and .ci/run plays this one on libp2p.
+				line = strings.Replace(line, "go run ./cmd/peaksim run ", "peaksim run --engine model ", 1)
 				if strings.HasPrefix(line, "peaksim ") && !needsCluster.MatchString(line) {
 					output, ran = output+r.run(line), true
 				}
