@@ -37,14 +37,14 @@ func costSection(p *Plans) page.Section {
 				name = fmt.Sprint("cost-", i+1)
 			}
 			section.Figures = append(section.Figures, page.Figure{
-				Name: name, Description: "cost against " + plan.Deciding.SLO + " with " + plan.Scheme, Chart: costChart(p, plan),
+				Name: name, Description: "cost against " + plan.Deciding.SLO + " with " + plan.Scheme, Chart: costChart(plan),
 			})
 		}
 	}
 	return section
 }
 
-func costChart(p *Plans, plan *Plan) *chart.Stack {
+func costChart(plan *Plan) *chart.Stack {
 	panel := sloPanel(*plan.Deciding)
 	panel.Title, panel.Height = panel.Title+", with "+plan.Scheme, 260
 	distance := func(s SetUp) float64 { return math.Abs(*s.Cost - *plan.Cost) }
