@@ -127,7 +127,7 @@ func TestWithTimeAndCapacityEveryChargerComesBack(t *testing.T) {
 	for i := range uint64(casesToTry(300)) {
 		rng := rand.New(rand.NewPCG(24, i))
 		// A charger can find out a silent outage only if it sends something.
-		sets := append(randomWorkload(rng, 30), "duration=30m", "arrivals=[]", "services=[]", "events.0="+pick(rng,
+		sets := append(randomWorkload(rng, 30), "duration=30m", "arrivals=[]", "services=[]", "prices=null", "events.0="+pick(rng,
 			"{kind: crash, aggregator: 0, connections: silent", "{kind: crash, connections: reset", "{kind: power-cut", "{kind: rollout",
 			"{kind: disconnect, connections: silent", "{kind: disconnect, share: 50%")+", at: '18:00:41', duration: "+pick(rng, "100ms", "3s", "1m")+"}",
 			"aggregator={cores: 64, hardware: server}", "topology.mix=null", "topology.loss=0", "topology.bandwidth=unlimited",

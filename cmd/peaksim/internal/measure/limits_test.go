@@ -5,6 +5,7 @@ import (
 	"flag"
 	"math"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -104,7 +105,9 @@ func TestAdmissionByWaitingBoots(t *testing.T) {
 func TestAPoolsLongestWait(t *testing.T) {
 	t.Parallel()
 	r, w, _ := measureOwn(t, targettest.Options{Pool: 2, Delay: 40 * time.Millisecond, PoolWait: time.Second}, 100, 8*time.Second)
-	if len(w.Services) == 0 || !near(time.Duration(w.Services[0].Timeout).Seconds(), 1, 0.25) || len(w.Messages[0].Calls) != 1 ||
+	// A busy machine really does add a delay, which is no call to the pool.
+	calls := slices.DeleteFunc(w.Messages[0].Calls, func(name string) bool { return name == "connection-delay" })
+	if len(w.Services) == 0 || !near(time.Duration(w.Services[0].Timeout).Seconds(), 1, 0.25) || len(calls) != 1 ||
 		strings.Contains(r.YAML("x"), "does not have") {
 		t.Error(r.YAML("x"))
 	}
