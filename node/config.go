@@ -143,6 +143,7 @@ type Backend struct {
 	// Nil means no limit.
 	ListenBacklog, MaxConnections *int
 	LinearResends                 int           // of a dial that the backlog dropped, a second apart, before the waits double
+	SynCookies                    bool          // a dial may get through, and have its first message dropped instead
 	Timeout                       time.Duration // for each of the EV's handshake messages; zero: none
 	Admission                     Admission
 	Ping                          *Work         // for each pong; nil if they are free and instant

@@ -125,6 +125,7 @@ func randomWorkload(rng *rand.Rand, evs int) (sets []string) {
 	seldom("aggregator.precompute", "5")
 	seldom("aggregator.charge_channel", "true")
 	seldom("aggregator.listen_backlog", "0", "2")
+	set("aggregator.syn_cookies", "false", "true")
 	seldom("aggregator.max_connections", "3", "10")
 	seldom("aggregator.timeout", "5ms", "50ms", "300ms")
 	calls := "[]"

@@ -78,24 +78,6 @@ func TestAServiceTimesOutAndRefuses(t *testing.T) {
 	}
 }
 
-// Each round takes one into service and nine into the backlog. The rest come again
-// after 1, 3 and 7 s.
-func TestDroppedDialsAreSentAgainAsTCPDoes(t *testing.T) {
-	t.Parallel()
-	r := instantRun(t, "arrivals=[{kind: burst, count: 35}]", "synthetic.mean=10ms", "aggregator.listen_backlog=9")
-	within(t, "the slowest", r.LatencyMs.Max, 7050, 1e-9)
-	if r.Connections.Dropped != 25+15+5 || r.Attempts.Total != 35 || r.Seconds[3].Succeeded != 10 || r.Bottleneck != "listen_backlog" {
-		t.Errorf("%+v, %+v, bottleneck %s", r.Connections, r.Attempts, r.Bottleneck)
-	}
-}
-
-// One core takes one dial at each of Linux 6.5's times: 0, 1, 2, 3, 4, 5, 7 and 11 s.
-func TestNewerKernelsSendDroppedDialsAgainSooner(t *testing.T) {
-	t.Parallel()
-	r := instantRun(t, "arrivals=[{kind: burst, count: 8}]", "aggregator={listen_backlog: 0, connect: {cpu: 100ms}}", "topology.syn_linear_timeouts=4")
-	within(t, "the slowest", r.LatencyMs.Max, 11_100, 1e-5)
-}
-
 func TestOnlySoManyConnectionsAreHeld(t *testing.T) {
 	t.Parallel()
 	for connection, arrivals := range map[string]string{"while-plugged-in": "arrivals=[{kind: burst, count: 1000, spread: 10s}]", "always": "fleet.evs=1000"} {

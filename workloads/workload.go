@@ -102,6 +102,9 @@ type Aggregator struct {
 	// A held connection is closed after so long without a message or ping, or at this age.
 	IdleTimeout Duration `json:"idle_timeout,omitempty" min:"1ms" max:"14d" absent:"none"` // zero: never
 	MaxAge      Duration `json:"max_age,omitempty" min:"1ms" max:"365d" absent:"none"`
+	// SynCookies says that a dial gets through whenever the listen backlog has room, as on Linux.
+	// If that is gone when its first message comes, the message is dropped instead.
+	SynCookies bool `json:"syn_cookies,omitempty" default:"false"`
 }
 
 // Gossip says how aggregators share their load and redirect EVs.

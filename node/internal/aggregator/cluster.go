@@ -31,12 +31,12 @@ type Config struct {
 
 	QueueLimit, ListenBacklog, MaxConnections int
 
-	Discipline    Discipline
-	DropExpired   bool
-	Precompute    int
-	LinearResends int
-	Timeout       time.Duration
-	Admission     Admission
+	Discipline  Discipline
+	DropExpired bool
+	Precompute  int
+	Timeout     time.Duration
+	Admission   Admission
+	TCP
 	Expiry
 	// RefusalCost is about how long it holds a client up to be turned away.
 	RefusalCost time.Duration
@@ -92,11 +92,11 @@ type Cluster struct {
 	// Delays are by a message's number, and then by Limit. A row is nil until it has one.
 	Delays [][]Delay
 
-	clock       *clock.Clock
-	observer    Observer
-	count       Counters
-	costs, ages seeded.Key
-	coreWaitS   float64
+	clock               *clock.Clock
+	observer            Observer
+	count               Counters
+	costs, ages, timers seeded.Key
+	coreWaitS           float64
 }
 
 // NewCluster starts an aggregator on each machine that is not nil.
@@ -104,6 +104,7 @@ func NewCluster(config Config, machines []*Machine, clk *clock.Clock, o Observer
 	c := &Cluster{Config: config, clock: clk, observer: o, count: count, costs: seeded.New(config.Seed, "cost")}
 	c.All, c.BeaconAgeS = make([]*Aggregator, len(machines)), make([]float64, 1+c.Map.Region(len(machines)-1))
 	c.Delays, c.ages = make([][]Delay, 1+len(c.Messages)), seeded.New(c.Seed, "age")
+	c.timers = seeded.New(c.Seed, "resend")
 	crashes := make([][]*outage.Outage, len(machines))
 	for i := range c.Outages {
 		if o := &c.Outages[i]; o.Loses == outage.Server {

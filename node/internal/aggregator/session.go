@@ -3,7 +3,6 @@ package aggregator
 import (
 	"time"
 
-	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
@@ -42,8 +41,9 @@ type Session struct {
 	boot       uint32
 	phase      phase
 	step       uint8 // the aggregator's current one; 0 before the first
-	resends    uint8 // of a dial that was dropped
-	gone       bool  // the EV has hung up, or been cut off
+	resends    uint8 // of a SYN that was dropped, or of the first message after it
+	syn        synFate
+	gone       bool // the EV has hung up, or been cut off
 	traced     bool
 	own        job // the handshake's, and then each message's that comes while it is free
 }
@@ -113,19 +113,13 @@ func (s *Session) putOff(to Replier) bool {
 }
 
 // open takes a connection's first message.
-//
-// The listen backlog acts here and not on the dial, since a server falls behind in
-// accepting only when its cores are busy. Resending the one or the other costs the
-// EV the same time.
 func (s *Session) open(to Replier) {
 	a, c := s.aggregator, s.aggregator.cluster
 	switch {
 	case s.Late:
 		s.abandon(true)
-	case a.running == a.Cores && a.unaccepted >= c.ListenBacklog:
-		*c.count.DialsDropped++
-		s.trace("dial dropped", "listen_backlog")
-		s.resend(to)
+	case s.syn == synDropped || a.backlogFull():
+		s.drop(to)
 	case a.Full():
 		*c.count.OverLimit++
 		s.trace("dial reset", "max_connections")
@@ -146,25 +140,6 @@ func (s *Session) open(to Replier) {
 	}
 }
 
-// synRetries is how often Linux sends a dial again, after 1, 3, 7 ... 63 s.
-const synRetries = 6
-
-func (s *Session) resend(to Replier) {
-	c, id := s.aggregator.cluster, s.ID
-	doublings := max(0, int(s.resends)-c.LinearResends)
-	if doublings == synRetries {
-		s.abandon(true)
-		return
-	}
-	s.resends++
-	s.charge(0, blame{time.Second << doublings, ListenBacklog})
-	c.clock.After(time.Second<<doublings, clock.Func(func() {
-		if s.ID == id {
-			s.Receive(0, to)
-		}
-	}))
-}
-
 func (s *Session) accept() {
 	a := s.aggregator
 	s.phase, s.boot = handshaking, a.boots
@@ -174,15 +149,15 @@ func (s *Session) accept() {
 
 // awaitNext resets the connection unless the EV's next message comes in time.
 func (s *Session) awaitNext() {
-	c, id, step := s.aggregator.cluster, s.ID, s.step
+	c, step := s.aggregator.cluster, s.step
 	if c.Timeout == 0 {
 		return
 	}
-	c.clock.After(c.Timeout+time.Nanosecond, clock.Func(func() { // a message at the very deadline is in time
-		if s.ID == id && s.step == step && s.boot == s.aggregator.boots {
+	s.after(c.Timeout+time.Nanosecond, func() { // a message at the very deadline is in time
+		if s.step == step && s.boot == s.aggregator.boots {
 			s.abandon(true)
 		}
-	}))
+	})
 }
 
 // HangUp says that the EV has closed the connection. Its jobs go on.

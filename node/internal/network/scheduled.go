@@ -71,6 +71,7 @@ func (s *scheduled) dial(o wire.Opening, to int32, l wire.Listener) wire.End {
 		c.streams = &streams{ev: n.hosts.dial(o, to)}
 		c.unmeter(n.Protocol.Pong)
 	}
+	c.session.Dialled()
 	c.own.conn, c.own.reply.Kind = c, wire.Connected
 	c.after(time.Duration(n.Link.Legs())*n.Link.Latency, (*replyCrossed)(&c.own))
 	return c

@@ -31,8 +31,8 @@ func (s *Scenario) backend() node.Backend {
 	a := s.Aggregator
 	b := node.Backend{
 		Connect: s.work(a.Connect), Authorize: s.work(a.Authorize),
-		ListenBacklog: a.ListenBacklog, LinearResends: s.Topology.SynLinearTimeouts, MaxConnections: a.MaxConnections,
-		Timeout: time.Duration(a.Timeout), IdleTimeout: time.Duration(a.IdleTimeout), MaxAge: time.Duration(a.MaxAge),
+		ListenBacklog: a.ListenBacklog, LinearResends: s.Topology.SynLinearTimeouts, SynCookies: a.SynCookies,
+		MaxConnections: a.MaxConnections, Timeout: time.Duration(a.Timeout), IdleTimeout: time.Duration(a.IdleTimeout), MaxAge: time.Duration(a.MaxAge),
 	}
 	if a.Ping != nil {
 		b.Ping = new(s.work(a.Ping))
