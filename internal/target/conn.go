@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"net"
+	"net/netip"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -133,6 +134,19 @@ func (c *Conn) Bytes() (sent, received int64) { return c.socket.sent.Load(), c.s
 // if the first SYN was dropped.
 func (c *Conn) TCPTime() time.Duration { return c.tcpTime }
 
+// Resent reports whether TCP had to send the dial again, or what followed it before the server's
+// first answer. Only Linux tells of the second. A first SYN is resent after a second.
+func (c *Conn) Resent(roundTrip time.Duration) bool {
+	return c.socket.resent.Load() || c.tcpTime >= 950*time.Millisecond+roundTrip
+}
+
+// LocalServer returns the server's address, and whether that is on this machine.
+func (c *Conn) LocalServer() (netip.AddrPort, bool) {
+	own, server := c.socket.LocalAddr().(*net.TCPAddr), c.socket.RemoteAddr().(*net.TCPAddr)
+	address := netip.AddrPortFrom(server.AddrPort().Addr().Unmap(), server.AddrPort().Port())
+	return address, server.IP.IsLoopback() || server.IP.Equal(own.IP)
+}
+
 // Version returns the OCPP version that the server chose, or "" for https://.
 func (c *Conn) Version() string { return strings.TrimPrefix(c.subprotocol, "ocpp") }
 
@@ -194,11 +208,14 @@ func (c *Conn) writeFailed(ctx context.Context, err error) error {
 type countingConn struct {
 	net.Conn
 	sent, received atomic.Int64
+	resent         atomic.Bool // some segment was, before the first byte came
 }
 
 func (c *countingConn) Read(p []byte) (int, error) {
 	n, err := c.Conn.Read(p)
-	c.received.Add(int64(n))
+	if c.received.Add(int64(n)) == int64(n) && n > 0 {
+		c.resent.Store(hasResent(c.Conn.(*net.TCPConn)))
+	}
 	return n, err
 }
 

@@ -14,6 +14,7 @@ type limitedListener struct {
 
 func (l limitedListener) Accept() (net.Conn, error) {
 	for {
+		time.Sleep(l.server.options.AcceptTime)
 		conn, err := l.Listener.Accept()
 		if err != nil {
 			return nil, err

@@ -36,6 +36,7 @@ type Options struct {
 	PoolWait       time.Duration // if set, a call that waits so long for the pool gets a CALLERROR
 	IdleTimeout    time.Duration // if set, a connection with no message or ping for so long is closed
 	NoPongs        bool
+	AcceptTime     time.Duration // for which it accepts no connection after each
 	SlowClose      time.Duration // how long a WebSocket close takes to be answered
 
 	DialRate   int // if set, dials past so many a second get DialStatus
@@ -79,8 +80,9 @@ type Message struct {
 
 // A Server runs until Close, or the end of its test.
 type Server struct {
-	URL   string
-	Certs Certs // empty for ws://
+	URL    string
+	Certs  Certs            // empty for ws://
+	Socket *net.TCPListener // for a test to set its options
 
 	options Options
 	pool    chan struct{}
@@ -113,10 +115,12 @@ func Start(t testing.TB, o Options) *Server {
 	if o.Interval == 0 {
 		o.Interval = 5 * time.Minute
 	}
-	tcp, err := net.Listen("tcp", "127.0.0.1:0")
+	var plain net.ListenConfig
+	plain.SetMultipathTCP(false) // whose sockets take no filter
+	tcp, err := plain.Listen(context.Background(), "tcp", "127.0.0.1:0")
 	check(t, err)
 	s := &Server{URL: o.Scheme + "://" + tcp.Addr().String() + "/ocpp", options: o, pool: make(chan struct{}, o.Pool)}
-	s.records, s.transactions = map[string]*record{}, map[string]transaction{}
+	s.Socket, s.records, s.transactions = tcp.(*net.TCPListener), map[string]*record{}, map[string]transaction{}
 	var listener net.Listener = limitedListener{tcp, s}
 	if o.Scheme != "ws" {
 		s.Certs = WriteCerts(t)

@@ -22,6 +22,9 @@ func (m *measurer) probe(ctx context.Context) error {
 	}
 	m.conns[0], m.probeTime = c, c.OpeningTime()
 	m.result.Version, m.result.RoundTripMS, m.result.HeartbeatS = c.Version(), millis(c.TCPTime()), reply.Interval.Seconds()
+	if address, local := c.LocalServer(); local {
+		m.result.Socket = readSocket(address)
+	}
 	m.start = time.Now() // a first boot may have been Pending for a minute
 	return nil
 }

@@ -34,8 +34,8 @@ func newMeasurer(server *target.Server, o Options) *measurer {
 	m := &measurer{
 		Options: o, server: server, start: time.Now(), conns: make([]*target.Conn, o.Chargers), pending: make([]bool, o.Chargers),
 		result: Result{
-			Target: server.String(), Chargers: o.Chargers, ReadCPU: o.Server != nil, SynLinearTimeouts: synLinearTimeouts(),
-			Calls: []Operation{}, Warnings: []string{},
+			Target: server.String(), Chargers: o.Chargers, ReadCPU: o.Server != nil,
+			SynLinearTimeouts: tcpSetting("tcp_syn_linear_timeouts"), Calls: []Operation{}, Warnings: []string{},
 		},
 	}
 	for charger := range o.Chargers {

@@ -3,9 +3,6 @@ package measure
 import (
 	"context"
 	"errors"
-	"os"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/target"
@@ -88,31 +85,6 @@ func (m *measurer) warnOfBurst(what string, l *RateLimit) {
 	}
 }
 
-// synLinearTimeouts is zero on systems that lack the setting.
-func synLinearTimeouts() int {
-	text, _ := os.ReadFile("/proc/sys/net/ipv4/tcp_syn_linear_timeouts")
-	n, _ := strconv.Atoi(strings.TrimSpace(string(text)))
-	return n
-}
-
-// noteDrops reports whether TCP had to send a SYN again, which it first does after a second.
-// The backlog is then the most handshakes that were under way. That is the model's meaning,
-// and exceeds listen(2)'s figure by what the server had accepted and not yet served.
-func (m *measurer) noteDrops(dials attempts) bool {
-	dials = dials.where(func(a attempt) bool { return m.conns[a.charger] != nil })
-	prompt := dials.where(func(a attempt) bool {
-		return m.conns[a.charger].TCPTime() < 950*time.Millisecond+duration(m.result.RoundTripMS)
-	})
-	if len(prompt) == len(dials) {
-		return false
-	}
-	backlog := max(1, prompt.mostAtOnce())
-	if m.result.ListenBacklog == nil || backlog > *m.result.ListenBacklog {
-		m.result.ListenBacklog = &backlog
-	}
-	return true
-}
-
 // crowd returns as many of some chargers as the server can serve in the time for a crowd.
 func (m *measurer) crowd(chargers []int, perSecond float64) []int {
 	return chargers[:min(len(chargers), max(2, int(perSecond*min(m.share(crowdShare), target.Patience/2).Seconds())))]
@@ -128,31 +100,6 @@ func (m *measurer) together(ctx context.Context, chargers []int, do task) (attem
 		m.warnf("the server answered %d chargers at once, but %s; the workload does not have that", len(chargers), r.err)
 	}
 	return r.attempts, ctx.Err()
-}
-
-// findBacklog dials with every charger at once, and leaves them connected.
-func (m *measurer) findBacklog(ctx context.Context) error {
-	handshake := m.result.Connection
-	if m.result.Handshake != nil {
-		handshake = *m.result.Handshake
-	}
-	if err := m.rest(ctx); err != nil {
-		return err
-	}
-	chargers := m.crowd(m.fleet, handshake.PerSecond)
-	dials, err := m.together(ctx, chargers[:m.result.DialLimit.allowance(len(chargers))], m.dial)
-	if err != nil {
-		return err
-	}
-	m.result.Burst = len(dials)
-	m.noteDrops(dials)
-	if failed := dials.where(attempt.failed); len(failed) > 0 && !errors.Is(failed[0].err, target.ErrHeld) {
-		m.result.DialOverflow = overflow(dials)
-	}
-	if m.server.SpeaksOCPP() {
-		_, err = m.fill(ctx, m.closed())
-	}
-	return err
 }
 
 // overflow describes a crowd of which some failed. If they failed late, the server has a longest

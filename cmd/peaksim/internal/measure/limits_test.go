@@ -24,7 +24,11 @@ func TestMain(m *testing.M) {
 func measureOwn(t *testing.T, o targettest.Options, chargers int, length time.Duration) (*Result, *workloads.Workload, targettest.Tally) {
 	t.Helper()
 	o.Delay = cmp.Or(o.Delay, 50*time.Millisecond) // which keeps the load light
-	s := targettest.Start(t, o)
+	return measureStarted(t, targettest.Start(t, o), chargers, length)
+}
+
+func measureStarted(t *testing.T, s *targettest.Server, chargers int, length time.Duration) (*Result, *workloads.Workload, targettest.Tally) {
+	t.Helper()
 	r, err := run(t.Context(), t, s.Target(), Options{Chargers: chargers, Length: length})
 	if err != nil {
 		t.Fatal(err)

@@ -48,7 +48,7 @@ func (r *Result) derive() {
 		job := &m.Jobs[i]
 		if rest := o.UnloadedMS - r.modelledNetworkMS(o) - job.CPUMS - held[i]; rest > max(1, job.CPUMS, o.UnloadedMS/5) {
 			if job.Calls == nil {
-				if job.Calls = m.callsThatTake(rest, o.PerSecond); job.Calls != nil {
+				if job.Calls = m.callsThatTake(r.waitOf(o, job.CPUMS), o.PerSecond); job.Calls != nil {
 					continue
 				}
 			}
@@ -67,6 +67,16 @@ func (r *Result) derive() {
 	r.explainOverflow("dialled", r.DialOverflow, !r.bootWaits())
 	r.explainOverflow("booted", r.BootOverflow, r.bootWaits())
 	r.warnOfBounds(operations)
+	r.warnOfUnseenBacklog()
+}
+
+// waitOf returns the part of an operation's latency alone that is neither network nor CPU time.
+// Where that lies in a boot, it leaves the handshake out, which an idle server is slow to do.
+func (r *Result) waitOf(o Operation, cpuMS float64) float64 {
+	if r.isConnection(o) && r.bootWaits() {
+		return o.UnloadedMS - r.Handshake.UnloadedMS - r.RoundTripMS - cpuMS*(1-r.handshakeShare())
+	}
+	return o.UnloadedMS - r.modelledNetworkMS(o) - cpuMS
 }
 
 // bootWaits reports whether a connection's calls to services belong to its boot, and not to its handshake.

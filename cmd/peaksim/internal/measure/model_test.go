@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -143,6 +144,42 @@ func TestNoiseDoesNotSplitAQuery(t *testing.T) {
 	for _, job := range r.Model.Jobs {
 		if !slices.Equal(job.Calls, []string{"backend"}) {
 			t.Error(r.YAML("x"))
+		}
+	}
+}
+
+// These are the figures of nginx, ocpp-rpc and a pool of 4. A handshake alone takes twice its CPU time under load.
+func TestABootWaitsInAPoolThoughItsHandshakeIsTheLimit(t *testing.T) {
+	r := &Result{ReadCPU: true, CPUsAllowed: 1, Held: 10, BootOverflow: &Overflow{Crowd: 500, Failed: 160, WaitMS: 1000},
+		Handshake: new(seen("handshake", ServerCPU, 320, 6.3, 1)), Connection: seen("connection", ServerCPU, 290, 19.6, 1),
+		Calls: []Operation{seen("authorize", Waiting, 318, 13.3, 0.21)},
+	}
+	r.derive()
+	if w := parse(t, r); !slices.Equal(w.Messages[0].Calls, []string{"backend"}) || time.Duration(w.Services[0].Timeout) != time.Second {
+		t.Error(r.YAML("x"))
+	}
+}
+
+func TestWhichBacklogIsWritten(t *testing.T) {
+	for name, c := range map[string]struct {
+		dropped *int
+		socket  *Socket
+		want    int // zero for none
+		mark    string
+	}{
+		"drops, from afar":               {new(300), nil, 300, "measured: handshakes"},
+		"drops past the socket's":        {new(300), &Socket{100, true}, 300, "measured: handshakes"},
+		"drops short of the socket's":    {new(300), &Socket{4096, true}, 4096, "read from its listening socket"},
+		"no drops, in a larger one":      {nil, &Socket{511, false}, 511, "read from its listening socket"},
+		"no drops, in a far smaller one": {nil, &Socket{128, true}, 0, "assumed unlimited: it took 500"},
+		"no drops, from afar":            {nil, nil, 0, "assumed unlimited: it took 500"},
+	} {
+		r := &Result{Held: 500, Burst: 500, ListenBacklog: c.dropped, Socket: c.socket, Connection: seen("connection", Server, 500, 2, -1)}
+		r.derive()
+		a, warned := parse(t, r).Aggregator, strings.Contains(strings.Join(r.Warnings, ""), "set aggregator.listen_backlog")
+		if *cmp.Or(a.ListenBacklog, new(0)) != c.want || warned != (c.want == 0) || !strings.Contains(r.YAML("x"), c.mark) ||
+			a.SynCookies != (c.socket == nil || c.socket.SynCookies) {
+			t.Errorf("%s:\n%s", name, r.YAML("x"))
 		}
 	}
 }

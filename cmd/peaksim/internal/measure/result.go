@@ -14,6 +14,7 @@ type Result struct {
 	MaxConnections *int       `json:"max_connections"` // nil if no limit was found
 	Burst          int        `json:"burst"`           // dials made at once, to find the backlog; 0 if none were
 	ListenBacklog  *int       `json:"listen_backlog"`  // nil if none of them was dropped
+	Socket         *Socket    `json:"socket"`          // nil unless the server listens on this Linux machine
 	DialLimit      *RateLimit `json:"dial_limit"`      // nil if none was found
 	DialOverflow   *Overflow  `json:"dial_overflow"`   // nil if none of the burst failed
 	// SynLinearTimeouts is this machine's setting, which says how soon its TCP dials again.
@@ -32,6 +33,12 @@ type Result struct {
 	Model    Model    `json:"model"`
 	Warnings []string `json:"warnings"`
 	Workload string   `json:"workload,omitempty"` // the file that was written
+}
+
+// A Socket is what the kernel says of the server's listening socket.
+type Socket struct {
+	Backlog    int  `json:"backlog"`
+	SynCookies bool `json:"syn_cookies"`
 }
 
 // A RateLimit is a token bucket.

@@ -43,11 +43,7 @@ func (r *Result) limitsText() string {
 	} else {
 		text += fmt.Sprintf("The server held %d connections; a limit above that would not show.", r.Held)
 	}
-	if r.ListenBacklog != nil {
-		text += fmt.Sprintf(" It drops dials when about %d handshakes are under way.", *r.ListenBacklog)
-	} else if r.Burst > 0 {
-		text += fmt.Sprintf(" Its listen backlog took %d dials at once.", r.Burst)
-	}
+	text += r.backlogText()
 	if r.DialLimit != nil {
 		text += fmt.Sprintf(" It refuses dials past %s a second.", number(r.DialLimit.PerSecond))
 	}

@@ -88,14 +88,7 @@ func (r *Result) writeAggregator(b *yamlWriter) {
 	} else {
 		b.line("  # max_connections:", fmt.Sprintf("assumed unlimited: none was found up to %d", r.Held))
 	}
-	switch {
-	case r.ListenBacklog != nil:
-		b.line(fmt.Sprint("  listen_backlog: ", *r.ListenBacklog), "measured: handshakes under way when dials were dropped")
-	case r.Burst > 0:
-		b.line("  # listen_backlog:", fmt.Sprintf("assumed unlimited: it took %d dials at once", r.Burst))
-	default:
-		b.line("  # listen_backlog:", "assumed unlimited")
-	}
+	r.writeBacklog(b)
 }
 
 func (r *Result) writeAdmission(b *yamlWriter) {
