@@ -96,6 +96,9 @@ type Outage struct {
 
 // Strikes reports whether the outage strikes an aggregator, or the chargers at it.
 func (o *Outage) Strikes(aggregator int32) bool {
+	if last := len(o.Aggregators) - 1; last >= 0 && int(o.Aggregators[last]-o.Aggregators[0]) == last { // a run, as scopes are
+		return o.Aggregators[0] <= aggregator && aggregator <= o.Aggregators[last]
+	}
 	_, found := slices.BinarySearch(o.Aggregators, aggregator)
 	return found
 }
@@ -109,8 +112,8 @@ func (o *Outage) Hits(ev uint32, aggregator int32) bool {
 func (o *Outage) chooses(ev uint32) bool {
 	hundred := uint64(o.Draw.With(uint64(ev / 100)))
 	stride := hundred%10*10 + [...]uint64{1, 3, 7, 9}[hundred>>8%4] // it has no factor in common with 100
-	rank := (stride*uint64(ev%100) + hundred>>16) % 100
-	return float64(rank)+o.Draw.With(1<<32+uint64(ev)).Uniform() < 100*o.Share
+	rank := float64((stride*uint64(ev%100) + hundred>>16) % 100)
+	return rank < 100*o.Share && rank+o.Draw.With(1<<32+uint64(ev)).Uniform() < 100*o.Share
 }
 
 // A Schedule is all the outages of a run, in the order of their events.
