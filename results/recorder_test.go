@@ -142,3 +142,10 @@ func TestTextSaysWhatHappenedWithinAHundredColumns(t *testing.T) {
 		}
 	}
 }
+
+func TestRequestsThatOnlyDidNotFinishAreNotSaidToHaveFailed(t *testing.T) {
+	r := &Run{Outcome: Outcome{Requests: 1500, Succeeded: 473, Unfinished: 1027}}
+	if got := outcomeSentence(r); got != "1,027 of 1,500 requests did not finish." {
+		t.Error(got)
+	}
+}

@@ -167,6 +167,8 @@ func groupSentence(r *Run, noun string) string {
 		b.WriteString("The one " + noun + " succeeded")
 	case r.lost() == 0:
 		fmt.Fprintf(&b, "All %s succeeded", prose.Plural(r.Requests, noun))
+	case r.Failed == 0:
+		fmt.Fprintf(&b, "%s of %s did not finish", prose.Count(r.Unfinished), prose.Plural(r.Requests, noun))
 	default:
 		fmt.Fprintf(&b, "%s of %s failed (%s)", prose.Count(r.Failed), prose.Plural(r.Requests, noun), prose.Percent(float64(r.Failed)/float64(r.Requests)))
 		if r.Unfinished > 0 {

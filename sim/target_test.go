@@ -143,6 +143,17 @@ func TestARealServersLatePongsAreAWarning(t *testing.T) {
 	}
 }
 
+func TestALoadThatOverflowsTheBacklogIsAWarning(t *testing.T) {
+	t.Parallel()
+	for backlog, want := range map[string]bool{"10": true, "20": false} {
+		server := targettest.Start(t, targettest.Options{})
+		s := mustRunAgainst(t, server.Target(), append(slices.Clone(atOnce), "aggregator.listen_backlog="+backlog)...)
+		if strings.Contains(warnings(s), "overflows the listen backlog") != want {
+			t.Errorf("%s: %s", backlog, warnings(s))
+		}
+	}
+}
+
 func TestRefusedDialsWaitForRetryAfter(t *testing.T) {
 	t.Parallel()
 	server := targettest.Start(t, targettest.Options{DialRate: 8, DialStatus: 429, RetryAfter: time.Second})

@@ -159,9 +159,12 @@ func (t *trial) followWallClock(ctx context.Context, conductor *clock.Conductor,
 func LiveWarnings(l results.Live) []string {
 	var warnings []string
 	if l.LateShare > 0.01 || l.GeneratorCPU > 0.9 {
-		warnings = append(warnings, fmt.Sprintf(
-			"%s: the load generator fell behind: it used %.0f%% of its cores in its busiest second, and started %.1f%% of the requests late, by up to %.0f ms. The latencies include that, and the aggregator met a smoother load than the workload's",
-			l.Scheme, 100*l.GeneratorCPU, 100*l.LateShare, l.LatestMs))
+		signs := fmt.Sprintf("it used %.0f%% of its cores in its busiest second", 100*l.GeneratorCPU)
+		if l.LateShare >= 0.001 {
+			signs += fmt.Sprintf(", and started %.1f%% of the requests late, by up to %.0f ms", 100*l.LateShare, l.LatestMs)
+		}
+		warnings = append(warnings, fmt.Sprintf("%s: the load generator fell behind: %s. "+
+			"The latencies include that, and the aggregator met a smoother load than the workload's", l.Scheme, signs))
 	}
 	if !l.Pinned && l.Target == "" {
 		warnings = append(warnings, l.Scheme+": the aggregator could not be given cores of its own, so it may have shared them with the EVs")

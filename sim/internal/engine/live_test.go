@@ -16,8 +16,9 @@ func TestLiveWarnsOfAGeneratorThatFellBehind(t *testing.T) {
 		{results.Live{Pinned: true, GeneratorCPU: 0.5, LateShare: 0.2}, true},
 		{results.Live{Pinned: true, GeneratorCPU: 0.98}, true},
 	} {
-		if got := strings.Contains(strings.Join(LiveWarnings(c.live), ""), "fell behind"); got != c.want {
-			t.Errorf("%+v: warned = %v", c.live, got)
+		text := strings.Join(LiveWarnings(c.live), "")
+		if strings.Contains(text, "fell behind") != c.want || strings.Contains(text, " 0.0%") {
+			t.Errorf("%+v: %q", c.live, text)
 		}
 	}
 }

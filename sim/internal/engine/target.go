@@ -139,6 +139,10 @@ func (r *LoadTest) Play(ctx context.Context, o Options) (run *results.Run, warni
 		warnings = append(warnings, fmt.Sprintf("the prediction has the workload's latency of %v each way, "+
 			"and the measurement that of this machine's network", s.Topology.Latency))
 	}
+	if r.Predicted.Connections.Dropped > 0 {
+		warnings = append(warnings, "this load overflows the listen backlog in the prediction. One machine dials more slowly than "+
+			"a fleet, and its TCP resends many dials together, so the last may be back much sooner or later; play it more than once")
+	}
 	t.live.Target = r.server.String()
 	t.close(running.Err() != nil)
 	r.Stopped = t.cutShort
