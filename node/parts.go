@@ -43,7 +43,9 @@ func (c *Config) cluster(p *wire.Protocol, services service.Services) aggregator
 		Connect: aggregator.Work(b.Connect), Authorize: aggregator.Work(b.Authorize),
 		QueueLimit: q.Limit, ListenBacklog: orUnlimited(b.ListenBacklog), MaxConnections: orUnlimited(b.MaxConnections),
 		Discipline: aggregator.Discipline(q.Discipline), DropExpired: q.DropExpired, Precompute: q.Precompute,
-		TCP:     aggregator.TCP{LinearResends: b.LinearResends, SynCookies: b.SynCookies && b.ListenBacklog != nil, RoundTrip: 2 * c.Link.Latency},
+		TCP: aggregator.TCP{
+			LinearResends: b.LinearResends, SynCookies: b.SynCookies && b.ListenBacklog != nil, RoundTrip: 2 * c.Link.Latency,
+		},
 		Timeout: b.Timeout, Admission: aggregator.Admission(b.Admission),
 		RefusalCost: c.Client.refusalCost(),
 	}

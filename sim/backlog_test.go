@@ -19,7 +19,8 @@ func TestDroppedDialsAreSentAgainAsTCPDoes(t *testing.T) {
 // One core takes one dial at each of Linux 6.5's times: 0, 1, 2, 3, 4, 5, 7 and 11 s.
 func TestNewerKernelsSendDroppedDialsAgainSooner(t *testing.T) {
 	t.Parallel()
-	r := instantRun(t, "arrivals=[{kind: burst, count: 8}]", "aggregator={listen_backlog: 0, connect: {cpu: 100ms}}", "topology.syn_linear_timeouts=4")
+	r := instantRun(t, "arrivals=[{kind: burst, count: 8}]", "aggregator={listen_backlog: 0, connect: {cpu: 100ms}}",
+		"topology.syn_linear_timeouts=4")
 	within(t, "the slowest", r.LatencyMs.Max, 11_100, 1e-5)
 }
 

@@ -32,7 +32,8 @@ func (s *Scenario) backend() node.Backend {
 	b := node.Backend{
 		Connect: s.work(a.Connect), Authorize: s.work(a.Authorize),
 		ListenBacklog: a.ListenBacklog, LinearResends: s.Topology.SynLinearTimeouts, SynCookies: a.SynCookies,
-		MaxConnections: a.MaxConnections, Timeout: time.Duration(a.Timeout), IdleTimeout: time.Duration(a.IdleTimeout), MaxAge: time.Duration(a.MaxAge),
+		MaxConnections: a.MaxConnections,
+		Timeout:        time.Duration(a.Timeout), IdleTimeout: time.Duration(a.IdleTimeout), MaxAge: time.Duration(a.MaxAge),
 	}
 	if a.Ping != nil {
 		b.Ping = new(s.work(a.Ping))

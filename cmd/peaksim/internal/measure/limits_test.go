@@ -27,7 +27,9 @@ func measureOwn(t *testing.T, o targettest.Options, chargers int, length time.Du
 	return measureStarted(t, targettest.Start(t, o), chargers, length)
 }
 
-func measureStarted(t *testing.T, s *targettest.Server, chargers int, length time.Duration) (*Result, *workloads.Workload, targettest.Tally) {
+func measureStarted(
+	t *testing.T, s *targettest.Server, chargers int, length time.Duration,
+) (*Result, *workloads.Workload, targettest.Tally) {
 	t.Helper()
 	r, err := run(t.Context(), t, s.Target(), Options{Chargers: chargers, Length: length})
 	if err != nil {
