@@ -82,3 +82,14 @@ func TestTheTimersOfChargersDriftApart(t *testing.T) {
 		t.Errorf("%+v", r.Outcome)
 	}
 }
+
+// The second EV's SYN is dropped twice, and its message comes at 5.2 s, just after the third's. It waits
+// 2.4 s, and then takes 2 s and half a round trip. Timers add up to a sixteenth of the 5.4 s of waits.
+func TestDroppedSynsDoNotLengthenAFirstMessagesWait(t *testing.T) {
+	t.Parallel()
+	r := instantRun(t, "topology.latency=400ms", "aggregator={listen_backlog: 0, syn_cookies: true, connect: {cpu: 2s}}",
+		"arrivals=[{kind: burst, count: 1}, {kind: burst, count: 1, at: '18:00:01'}, {kind: burst, count: 1, at: '18:00:04'}]")
+	if late := r.LatencyMs.Max - 9000; r.Connections.Dropped != 3 || late < 0 || late > 5400.0/16 {
+		t.Errorf("%.0f ms: %+v", r.LatencyMs.Max, r.Connections)
+	}
+}
