@@ -33,7 +33,7 @@ func (p *Plans) Text() string {
 			row[3] = valueText(p, *plan.NearestFailing)
 		}
 		if e := plan.Evenings; e.Tried > 0 {
-			row[4] = prose.Count(e.Met) + " of " + prose.Count(e.Tried)
+			row[4] = eveningsText(e)
 		}
 		rows = append(rows, row)
 	}
@@ -201,7 +201,7 @@ func noAnswer(p *Plans, plan *Plan) string {
 		}
 		often := ""
 		if e := f.Evenings; e.Tried > 0 {
-			often = fmt.Sprintf(" on %s of %s", prose.Count(e.Tried-f.Missed.MetIn), prose.Plural(e.Tried, "evening"))
+			often = " " + onEvenings(e.Tried-f.Missed.MetIn, e.Tried)
 		}
 		return fmt.Sprintf("Nothing would help: even if no job ever waits, it misses %s%s. "+
 			"On average the link takes %s, the EV's own CPU %s and one core of the aggregator %s. Change those, the scheme, the clients or the SLO.",
@@ -270,12 +270,12 @@ func shortfall(q Point) string {
 	}
 	met := q.Met
 	if len(missed) == 0 {
-		return fmt.Sprintf("is not carried on %s of %s: %s", prose.Count(q.Replications-met), prose.Plural(q.Replications, "evening"), q.Uncarried)
+		return fmt.Sprintf("is not carried %s: %s", onEvenings(q.Replications-met, q.Replications), q.Uncarried)
 	}
 	if len(missed) == 1 { // this also holds for plans of earlier releases, which lack Met
 		met = q.SLO[slices.IndexFunc(q.SLO, func(a Assessment) bool { return a.SLO == missed[0] })].MetIn
 	}
-	text := fmt.Sprintf("misses %s on %s of %s", strings.Join(missed, " or "), prose.Count(q.Replications-met), prose.Plural(q.Replications, "evening"))
+	text := fmt.Sprintf("misses %s %s", strings.Join(missed, " or "), onEvenings(q.Replications-met, q.Replications))
 	for _, a := range q.SLO {
 		if a.Reason == outlasting || strings.HasPrefix(a.Reason, nothingToJudge) {
 			return text + " (" + a.Reason + ")"

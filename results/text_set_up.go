@@ -84,13 +84,18 @@ func setUpSentence(p *Plans, plan *Plan) string {
 func interruptedSentence(p *Plans, plan *Plan, tried string) string {
 	text := "Interrupted after trying " + tried + "."
 	if b := plan.BestSoFar; b != nil {
-		text += fmt.Sprintf(" The best so far has %s%s. It met the SLOs on %s of %s, which promises nothing.",
-			p.phrase(b.Values), costPhrase(b.Cost), prose.Count(b.Evenings.Met), prose.Plural(b.Evenings.Tried, "evening"))
+		text += fmt.Sprintf(" The best so far has %s%s. It met the SLOs %s, which promises nothing.",
+			p.phrase(b.Values), costPhrase(b.Cost), onEvenings(b.Evenings.Met, b.Evenings.Tried))
 	}
 	return text
 }
 
 func eveningsText(e Evenings) string { return prose.Count(e.Met) + " of " + prose.Count(e.Tried) }
+
+// onEvenings writes "on 3 of 20 evenings".
+func onEvenings(some, tried int) string {
+	return "on " + prose.Count(some) + " of " + prose.Plural(tried, "evening")
+}
 
 // deciderRows has a row for each key. The SLO is left to a sentence where there is no room for it.
 func deciderRows(p *Plans, plan *Plan, withSLO bool) [][]string {
@@ -131,7 +136,7 @@ func deciderSentences(p *Plans, plan *Plan) (sentences []string) {
 
 func (s *Shortfall) phrase() string {
 	e := s.Evenings
-	often := fmt.Sprintf("on %s of %s", prose.Count(e.Tried-e.Met), prose.Plural(e.Tried, "evening"))
+	often := onEvenings(e.Tried-e.Met, e.Tried)
 	if e.Tried == 1 {
 		often = "on its first evening"
 	}

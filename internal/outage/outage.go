@@ -94,9 +94,10 @@ type Outage struct {
 	Outlasting []int
 }
 
-// Strikes reports whether the outage strikes an aggregator, or the chargers at it.
+// Strikes reports whether the outage strikes an aggregator, or the chargers at it. A Scope's
+// aggregators are a run, but those of node's deprecated outages may be any.
 func (o *Outage) Strikes(aggregator int32) bool {
-	if last := len(o.Aggregators) - 1; last >= 0 && int(o.Aggregators[last]-o.Aggregators[0]) == last { // a run, as scopes are
+	if last := len(o.Aggregators) - 1; last >= 0 && int(o.Aggregators[last]-o.Aggregators[0]) == last {
 		return o.Aggregators[0] <= aggregator && aggregator <= o.Aggregators[last]
 	}
 	_, found := slices.BinarySearch(o.Aggregators, aggregator)

@@ -74,7 +74,7 @@ func (r *Result) derive() {
 // Where that lies in a boot, it leaves the handshake out, which an idle server is slow to do.
 func (r *Result) waitOf(o Operation, cpuMS float64) float64 {
 	if r.isConnection(o) && r.bootWaits() {
-		return o.UnloadedMS - r.Handshake.UnloadedMS - r.RoundTripMS - cpuMS*(1-r.handshakeShare())
+		return r.bootMS() - cpuMS*(1-r.handshakeShare())
 	}
 	return o.UnloadedMS - r.modelledNetworkMS(o) - cpuMS
 }
@@ -154,13 +154,18 @@ func (r *Result) bootIsTheLimit() bool {
 
 func (r *Result) isConnection(o Operation) bool { return o.Name == r.Connection.Name }
 
+// bootMS is the server's part of a boot's unloaded latency.
+func (r *Result) bootMS() float64 {
+	return r.Connection.UnloadedMS - r.Handshake.UnloadedMS - r.RoundTripMS
+}
+
 // stageMS is the server's part of the unloaded latency of the stage that limits an operation.
 func (r *Result) stageMS(o Operation) float64 {
 	switch {
 	case !r.isConnection(o):
 		return o.UnloadedMS - r.RoundTripMS
 	case r.bootIsTheLimit():
-		return o.UnloadedMS - r.Handshake.UnloadedMS - r.RoundTripMS
+		return r.bootMS()
 	}
 	trips := 2.0 // TCP, and the GET or the upgrade
 	if !strings.HasPrefix(r.Target, "ws:") {
