@@ -1,209 +1,41 @@
 package node
 
 import (
-	"time"
-
-	"github.com/peaksim/peaksim/internal/outage"
-	"github.com/peaksim/peaksim/node/internal/aggregator"
-	"github.com/peaksim/peaksim/node/internal/ev"
-	"github.com/peaksim/peaksim/node/internal/route"
-	"github.com/peaksim/peaksim/scheme"
-	"github.com/peaksim/peaksim/topology"
+	"github.com/peaksim/peaksim/node/internal/background"
+	"github.com/peaksim/peaksim/node/internal/spec"
+	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
-// Config describes the nodes of one run of one scheme.
-type Config struct {
-	Seed     uint64
-	Scheme   scheme.Scheme
-	Map      *topology.Map
-	Link     topology.Link
-	Client   Client
-	Machines []Aggregator // one for each aggregator
-	Queueing Queueing
-	Gossip   Gossip
-	Backend  Backend
-	Balancer Balancer
-	Held     *Held // nil if each request has a connection of its own
-	Outages  outage.Schedule
-	// OutageEnds gives the end of each event that an Arrival may come back from.
-	//
-	// Deprecated: Use Outages.
-	OutageEnds []time.Duration
-	// Part, if set, says which aggregators these nodes play. The others, and their
-	// EVs, must be unable to affect them.
-	Part []bool
-}
-
-// A Balancer stands before the aggregators of each region, unless its Kind is empty.
-type Balancer route.Balancer
-
-// Client describes every EV.
-type Client struct {
-	Steps     []time.Duration // CPU time of the scheme's steps; the even ones are the EV's
-	Timeout   time.Duration   // for the dial, and for each reply
-	Retries   int             // negative: forever
-	Backoff   Backoff
-	Failover  bool          // after a timeout or a refused dial, try the next aggregator that knows the EV
-	RadioTail time.Duration // how long the radio stays awake after use
-	// Mix, if set, divides the EVs among policies, in place of Timeout, Retries
-	// and Backoff.
-	Mix []Policy
-}
-
-// A Policy is how a share of the EVs wait and retry.
-type Policy struct {
-	Share             float64
-	Timeout           time.Duration
-	DialTimeout       time.Duration // in its place for the dial and the handshake, unless zero
-	KeepsConnection   bool          // a late reply on a held connection fails only that call
-	Retries           int
-	Backoff           Backoff
-	ClockOffset       time.Duration // the most by which an EV's timers lag the others'
-	Ping, PongTimeout time.Duration // on a held connection; zero: it is never pinged
-}
-
-// Backoff is how long an EV waits before a retry.
-type Backoff struct {
-	Kind         BackoffKind
-	Base         time.Duration
-	Range        time.Duration // for OCPP
-	Doublings    int
-	WholeSeconds bool // OCPP draws its random parts in whole seconds
-	// Restart, unless zero, is OCPP's wait after its longest. Its waits then begin again.
-	Restart time.Duration
-}
-
-// A BackoffKind is a rule for the wait before retry n, counted from 0.
-type BackoffKind string
-
-const (
-	// Fixed waits Base.
-	Fixed BackoffKind = "fixed"
-	// OCPP first waits Base + U(0, Range). Each later wait is twice the one
-	// before plus a new U(0, Range), and stops growing after Doublings.
-	OCPP BackoffKind = "ocpp"
-	// FullJitter waits U(0, Base × 2^min(n, Doublings)).
-	FullJitter BackoffKind = "full-jitter"
+// The settings of the nodes, and what they count. Each is declared and described in an internal package,
+// which `go doc -all ./node/internal/spec` shows.
+type (
+	Config      = spec.Config
+	Balancer    = spec.Balancer
+	Client      = spec.Client
+	Policy      = spec.Policy
+	Backoff     = spec.Backoff
+	BackoffKind = spec.BackoffKind
+	Aggregator  = spec.Aggregator
+	Queueing    = spec.Queueing
+	Discipline  = spec.Discipline
+	Gossip      = spec.Gossip
+	Window      = background.Window
+	Backend     = spec.Backend
+	Work        = spec.Work
+	Service     = spec.Service
+	Admission   = spec.Admission
+	Held        = spec.Held
+	Charger     = spec.Charger
+	Message     = spec.Message
+	Event       = spec.Event
+	Arrival     = spec.Arrival
+	Totals      = spec.Totals
+	Traffic     = wire.Traffic
 )
 
-// An Aggregator is one aggregator's hardware, and what befalls it.
-type Aggregator struct {
-	Cores       int
-	Steps       []time.Duration // CPU time of the scheme's steps; the odd ones are the aggregator's
-	Exponential bool            // Steps are the means of exponential times
-	Ahead       time.Duration   // the part of step 1 that can be precomputed
-	Connection  time.Duration   // charged with step 1, for libp2p's own channel
-	Background  []Window
-	// Deprecated: Use Config.Outages.
-	Outages []Window
-}
-
-// FreeAt returns the share of each core that background loads leave at time t, and when
-// that next changes. Each load takes its share of what the others leave.
-func (m *Aggregator) FreeAt(t time.Duration) (free float64, until time.Duration) {
-	return loads(m.Background).FreeAt(t)
-}
-
-// Queueing is how every aggregator treats its jobs.
-type Queueing struct {
-	Limit       int // waiting places; math.MaxInt for no limit
-	Discipline  Discipline
-	DropExpired bool // skip a job whose EV has hung up
-	Precompute  int  // how many ephemeral values to keep ready
-}
-
-// A Discipline says which waiting job is served next.
-type Discipline string
-
+// The kinds of back-off, the disciplines of a queue, and the events that can cause a message.
 const (
-	// FIFO serves the oldest job.
-	FIFO Discipline = "fifo"
-	// LIFO serves the newest job.
-	LIFO Discipline = "lifo"
-	// FinishFirst serves handshakes under way before new ones, each oldest
-	// first. In a full queue, the newest new one makes room for them.
-	FinishFirst Discipline = "finish-first"
-)
-
-// Gossip is how aggregators share their load. The zero value turns it off.
-type Gossip aggregator.Gossip
-
-// A Window is a stretch of a run.
-type Window struct {
-	From, To time.Duration
-	Share    float64 // of every core, for a background load
-	Reset    bool    // a crash resets connections and refuses dials, and is not silent
-}
-
-// Backend is what every aggregator does besides the scheme, and its limits. The
-// zero value does nothing and has none.
-type Backend struct {
-	Services           []Service
-	Connect, Authorize Work
-	// Nil means no limit.
-	ListenBacklog, MaxConnections *int
-	LinearResends                 int           // of a dial that the backlog dropped, a second apart, before the waits double
-	SynCookies                    bool          // a dial may get through, and have its first message dropped instead
-	Timeout                       time.Duration // for each of the EV's handshake messages; zero: none
-	Admission                     Admission
-	Ping                          *Work         // for each pong; nil if they are free and instant
-	IdleTimeout, MaxAge           time.Duration // after which a held connection is closed; zero: never
-}
-
-// Work is some CPU time, and then calls to services.
-type Work aggregator.Work
-
-// A Service is a pool of places that all aggregators share, or that each has for itself.
-type Service struct {
-	Name          string
-	Pool          int
-	Time          time.Duration
-	Exponential   bool          // Time is the mean
-	Timeout       time.Duration // of the wait for a place; zero: none
-	QueueLimit    int
-	PerAggregator bool
-	Calls         *[]int    // other services, called in turn after Time while the place is held
-	Background    *[]Window // each takes a share of its speed
-}
-
-// Admission says when a boot is told to come back later. Zero is no limit.
-type Admission aggregator.Admission
-
-// Held describes chargers that hold their connections.
-type Held struct {
-	Always     bool      // and not only while an EV is plugged in
-	Chargers   []Charger // by EV
-	Messages   []Message
-	StartDelay time.Duration // the longest random wait after booting
-	End        time.Duration // when periodic messages stop
-	// Deprecated: Use Config.Outages.
-	Outages []Outage
-}
-
-// A Charger is one EV's charger as the run finds it.
-type Charger ev.Start
-
-// A Message is something that a charger sends.
-type Message struct {
-	Work
-	Name  string
-	Every time.Duration // zero if it is sent at an event
-	When  Event
-	// An aligned message is sent by all chargers together, first at First.
-	Aligned           bool
-	First             time.Duration
-	WhilePluggedIn    bool
-	Buffered          bool // it is kept while offline
-	Bytes, ReplyBytes int
-}
-
-// An Event is something that happens to a charger.
-type Event string
-
-// The events that can cause a message.
-const (
-	PowerUp Event = "power-up"
-	Connect Event = "connect"
-	PlugIn  Event = "plug-in"
-	Unplug  Event = "unplug"
+	Fixed, OCPP, FullJitter          = spec.Fixed, spec.OCPP, spec.FullJitter
+	FIFO, LIFO, FinishFirst          = spec.FIFO, spec.LIFO, spec.FinishFirst
+	PowerUp, Connect, PlugIn, Unplug = spec.PowerUp, spec.Connect, spec.PlugIn, spec.Unplug
 )

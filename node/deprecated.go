@@ -2,11 +2,10 @@ package node
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
-	"github.com/peaksim/peaksim/internal/outage"
+	"github.com/peaksim/peaksim/node/internal/spec"
 )
 
 // Grid is the former name of Nodes.
@@ -21,7 +20,7 @@ type Machine = Aggregator
 
 // NewGrid creates the nodes that c describes.
 //
-// Deprecated: Use [New].
+// Deprecated: Use [NewObserved].
 func NewGrid(c Config, clk *clock.Clock, o Observer) *Nodes { return New(c, clk, o) }
 
 // ConnectHosts gives every node a libp2p host in memory.
@@ -48,48 +47,4 @@ func (n *Nodes) Replay(ev uint32, home int32) {
 // An Outage is a power cut or a crash, as chargers meet it.
 //
 // Deprecated: Use Config.Outages.
-type Outage struct {
-	Window
-	Event    int // names it to the observer
-	PowerCut bool
-	Spread   time.Duration // within which chargers boot after a power cut
-	Strikes  []bool        // by aggregator
-}
-
-// withOlderOutages adds to the schedule those that the deprecated fields describe.
-func (c *Config) withOlderOutages() outage.Schedule {
-	all := slices.Clone(c.Outages)
-	add := func(e outage.Event, w Window, loses outage.Loss, aggregators []int32) {
-		e.From, e.To, e.Reset = w.From, w.To, w.Reset
-		all = append(all, outage.Outage{Event: e, Loses: loses, Aggregators: aggregators})
-	}
-	if c.Held != nil {
-		for _, o := range c.Held.Outages {
-			var struck []int32
-			for a, strikes := range o.Strikes {
-				if strikes {
-					struck = append(struck, int32(a))
-				}
-			}
-			loses := outage.Server
-			if o.PowerCut {
-				loses = outage.Power
-			}
-			add(outage.Event{Index: o.Event, Spread: o.Spread}, o.Window, loses, struck)
-		}
-	}
-	for a, m := range c.Machines {
-		for _, w := range m.Outages {
-			same := func(o outage.Outage) bool {
-				return o.Loses == outage.Server && o.From == w.From && o.To == w.To && o.Strikes(int32(a))
-			}
-			if !slices.ContainsFunc(all, same) {
-				add(outage.Event{Index: outage.Unnamed}, w, outage.Server, []int32{int32(a)})
-			}
-		}
-	}
-	if len(all) == len(c.Outages) {
-		return c.Outages
-	}
-	return outage.Merge(all)
-}
+type Outage = spec.Outage

@@ -3,31 +3,29 @@ package node
 import (
 	"time"
 
-	"github.com/peaksim/peaksim/node/internal/trace"
+	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/internal/observe"
 )
 
-// An Observer is told what happens, in order of time. Aggregators count from 0.
-// A request belongs to the EV's home, and an attempt to the aggregator tried.
+// This file adapts the observers that programs may have written. Package observe describes their methods.
+
+// An Observer is told of requests, attempts and the aggregators' load.
 type Observer interface {
 	Requested(at time.Duration, home int)
 	Succeeded(at time.Duration, home int, latency time.Duration)
 	Failed(at time.Duration, home int)
-
 	Attempted(at time.Duration, aggregator int)
 	TimedOut(at time.Duration, aggregator int)
 	Rejected(at time.Duration, aggregator int)
 	Redirected(at time.Duration, aggregator int)
 	Broken(at time.Duration, aggregator int)
-
 	LoadObserver
 }
 
 // A LoadObserver is told how the aggregators fare.
 type LoadObserver interface {
-	// Busy and Queued give a level that holds until the next call.
 	Busy(at time.Duration, aggregator int, cores float64)
 	Queued(at time.Duration, aggregator int, jobs int)
-	// Waited gives one attempt's total time in the queue.
 	Waited(aggregator int, wait time.Duration)
 }
 
@@ -35,27 +33,28 @@ type LoadObserver interface {
 // messages and recovery.
 type DetailObserver interface {
 	Observer
-	// Ended follows Succeeded or Failed with the request's planned start. The latency
-	// of a failure is negative.
 	Ended(planned, latency time.Duration)
-	// Connections gives how many an aggregator has open, until the next call.
 	Connections(at time.Duration, aggregator, open int)
-	// Online says that one charger more, or one fewer, is connected and booted.
 	Online(at time.Duration, change int)
-
-	// ServiceLoad gives the calls that hold a place and those that wait, until the
-	// next call. ServiceWaited gives one call's wait, and whether it got a place.
 	ServiceLoad(at time.Duration, service, busy, queued int)
 	ServiceWaited(service int, wait time.Duration, served bool)
-
-	// A message that is due is later answered, or else it is lost.
 	MessageDue(at time.Duration, message int)
 	MessageAnswered(at time.Duration, message int, latency time.Duration)
-
-	// Struck adds to the EVs that have to come back after an event, and Recovered says
-	// how long after its end one of them did.
 	Struck(event, evs int)
 	Recovered(event int, after time.Duration)
+}
+
+// New is NewObserved for an Observer or a DetailObserver, which is told only what it has methods for.
+//
+// Deprecated: Use [NewObserved], with which the compiler finds a missing method.
+func New(c Config, clk *clock.Clock, o Observer) *Nodes {
+	switch o := o.(type) {
+	case observe.Observer:
+		return NewObserved(c, clk, o)
+	case DetailObserver:
+		return NewObserved(c, clk, onlyDetail{o})
+	}
+	return NewObserved(c, clk, onlyDetail{withoutDetail{o}})
 }
 
 // withoutDetail drops what a plain Observer is not told.
@@ -70,39 +69,6 @@ func (withoutDetail) MessageDue(time.Duration, int)                     {}
 func (withoutDetail) MessageAnswered(time.Duration, int, time.Duration) {}
 func (withoutDetail) Struck(_, _ int)                                   {}
 func (withoutDetail) Recovered(int, time.Duration)                      {}
-
-// A fullObserver is told all that there is to tell, as a results.Recorder is.
-type fullObserver interface {
-	DetailObserver
-	trace.Observer
-
-	// Returning follows Requested if the request is a return, after an outage or a lost
-	// connection. Returned then comes in place of Ended.
-	Returning(at time.Duration)
-	Returned(planned, latency time.Duration)
-	// A message has failed if an aggregator that was up refused it or answered too late.
-	// MessageRetried follows MessageAnswered for one that had failed before.
-	MessageFailed(message int)
-	MessageRetried(message int)
-	// A spell offline ends when the charger is back, or when it no longer needs to be.
-	WentOffline(at time.Duration)
-	OfflineEnded(at, length time.Duration, back bool)
-	// Left says that an EV that was struck left before its charger was back.
-	Left(event int, after time.Duration)
-	// PoolBusy gives the places in use at one aggregator, where each has a pool of its own.
-	PoolBusy(at time.Duration, service, aggregator, busy int)
-}
-
-// completed returns an observer that drops what o is not to be told.
-func completed(o Observer) fullObserver {
-	switch o := o.(type) {
-	case fullObserver:
-		return o
-	case DetailObserver:
-		return onlyDetail{o}
-	}
-	return onlyDetail{withoutDetail{o}}
-}
 
 // onlyDetail drops what a DetailObserver is not told.
 type onlyDetail struct{ DetailObserver }

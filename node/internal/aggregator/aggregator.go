@@ -4,14 +4,16 @@ import (
 	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/node/internal/ratelimit"
 	"github.com/peaksim/peaksim/node/internal/service"
+	"github.com/peaksim/peaksim/node/internal/spec"
 )
 
 // An Aggregator accepts connections, and works on their jobs.
 type Aggregator struct {
-	Machine
+	spec.Aggregator
 	// Spend, if set, really does a stage in place of its modelled CPU time. It is to take
 	// that time, call work, and later pass its result to done on the clock's goroutine.
 	Spend func(cost time.Duration, work func() bool, done func(ok bool))
@@ -42,20 +44,20 @@ type Aggregator struct {
 	gossip        *gossiper
 }
 
-func newAggregator(c *Cluster, index int, m Machine, crashes []*outage.Outage) *Aggregator {
-	a := &Aggregator{Machine: m, cluster: c, index: index, free: 1, queue: queue{discipline: c.Discipline}}
-	a.tenant.Index, a.admission = index, ratelimit.PerSecond(c.Admission.Rate)
+func newAggregator(c *Cluster, index int, m spec.Aggregator, crashes []*outage.Outage) *Aggregator {
+	a := &Aggregator{Aggregator: m, cluster: c, index: index, free: 1, queue: queue{discipline: c.Queueing.Discipline}}
+	a.tenant.Index, a.admission = index, ratelimit.PerSecond(c.Backend.Admission.Rate)
 	a.planJobs()
 	a.ready = a.precomputeTarget()
 	for _, o := range crashes {
-		c.clock.At(o.From, clock.Func(func() { a.crash(o.Reset) }))
+		c.Clock.At(o.From, clock.Func(func() { a.crash(o.Reset) }))
 		if c.Outages.Restores(o, int32(index)) {
-			c.clock.At(o.To, clock.Func(a.restart))
+			c.Clock.At(o.To, clock.Func(a.restart))
 		}
 	}
 	for _, load := range a.Background {
-		c.clock.At(load.From, clock.Func(a.backgroundChanged))
-		c.clock.At(load.To, clock.Func(a.backgroundChanged))
+		c.Clock.At(load.From, clock.Func(a.backgroundChanged))
+		c.Clock.At(load.To, clock.Func(a.backgroundChanged))
 	}
 	if c.Gossip.Interval > 0 {
 		a.gossip = newGossiper(a)
@@ -67,7 +69,7 @@ func newAggregator(c *Cluster, index int, m Machine, crashes []*outage.Outage) *
 func (a *Aggregator) Down() (down, refuses bool) { return a.down, a.resets }
 
 // Full reports whether the aggregator has all the connections that it takes.
-func (a *Aggregator) Full() bool { return a.connections >= a.cluster.MaxConnections }
+func (a *Aggregator) Full() bool { return a.connections >= a.cluster.maxConnections }
 
 // crash loses the connections, the jobs and all that was in memory.
 func (a *Aggregator) crash(resets bool) {
@@ -93,12 +95,12 @@ func (a *Aggregator) restart() {
 }
 
 func (a *Aggregator) backgroundChanged() {
-	a.free, _ = a.Background.FreeAt(a.cluster.clock.Now())
+	a.free, _ = a.FreeAt(a.cluster.Clock.Now())
 	a.reportBusy()
 }
 
 func (a *Aggregator) reportConnections() {
-	a.cluster.observer.Connections(a.cluster.clock.Now(), a.index, a.connections)
+	a.cluster.Observer.Connections(a.cluster.Clock.Now(), a.index, a.connections)
 }
 
 func (a *Aggregator) reportBusy() {
@@ -106,32 +108,25 @@ func (a *Aggregator) reportBusy() {
 	if !a.down {
 		busy += float64(a.Cores-a.running) * (1 - a.free)
 	}
-	a.cluster.observer.Busy(a.cluster.clock.Now(), a.index, busy)
+	a.cluster.Observer.Busy(a.cluster.Clock.Now(), a.index, busy)
 	if a.gossip != nil {
 		a.gossip.loadChanged()
 	}
 }
 
 func (a *Aggregator) reportQueue() {
-	a.cluster.observer.Queued(a.cluster.clock.Now(), a.index, a.queue.len())
+	a.cluster.Observer.Queued(a.cluster.Clock.Now(), a.index, a.queue.len())
 	if a.gossip != nil {
 		a.gossip.loadChanged()
 	}
 }
 
-// Admission says when a boot is told to come back later. Zero is no limit.
-type Admission struct {
-	Rate             float64 // boots a second
-	Backlog          int     // waiting jobs
-	Interval, Spread time.Duration
-}
-
 // putsOffBoot applies admission control, and returns the limit that is the cause if it does.
-func (a *Aggregator) putsOffBoot() (cause Limit, putOff bool) {
-	if most := a.cluster.Admission.Backlog; most > 0 && a.waiting() >= most {
-		return a.longestQueue(AdmissionRate), true
+func (a *Aggregator) putsOffBoot() (cause limit.Limit, putOff bool) {
+	if most := a.cluster.Backend.Admission.Backlog; most > 0 && a.waiting() >= most {
+		return a.longestQueue(limit.Admission), true
 	}
-	return AdmissionRate, !a.admission.Allows(a.cluster.clock.Now())
+	return limit.Admission, !a.admission.Allows(a.cluster.Clock.Now())
 }
 
 // waiting counts the jobs that wait for a core or a service.

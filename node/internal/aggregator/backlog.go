@@ -4,16 +4,8 @@ import (
 	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/internal/limit"
 )
-
-// TCP says what becomes of a dial that finds the listen backlog full.
-type TCP struct {
-	LinearResends int // of a SYN, a second apart, before the waits double
-	// SynCookies lets a SYN through whenever the backlog has room, though that may be gone
-	// when the EV's first message comes.
-	SynCookies bool
-	RoundTrip  time.Duration
-}
 
 // A synFate is what became of a dial's latest SYN. Without SYN cookies it stays unknown, and
 // the backlog acts on the first message alone: resending the one or the other costs the same time.
@@ -35,13 +27,13 @@ const (
 
 // backlogFull needs busy cores, since a server falls behind in accepting only then.
 func (a *Aggregator) backlogFull() bool {
-	return a.running == a.Cores && a.unaccepted >= a.cluster.ListenBacklog
+	return a.running == a.Cores && a.unaccepted >= a.cluster.listenBacklog
 }
 
 // Dialled says that the EV has just sent its SYN.
 func (s *Session) Dialled() {
-	if c := s.aggregator.cluster; c.SynCookies {
-		s.after(c.RoundTrip/2, s.takeSyn)
+	if c := s.aggregator.cluster; c.synCookies {
+		s.after(c.Link.Latency, s.takeSyn)
 	}
 }
 
@@ -56,22 +48,22 @@ func (s *Session) takeSyn() {
 // drop loses the first message, or its SYN, and has TCP send that again.
 func (s *Session) drop(to Replier) {
 	c := s.aggregator.cluster
-	*c.count.DialsDropped++
-	s.trace("dial dropped", "listen_backlog")
+	c.Totals.DialsDropped++
+	s.trace("dial dropped", limit.ListenBacklog.Name(nil))
 	wait := s.resendWait()
 	if wait > longestResend {
 		s.abandon(true)
 		return
 	}
 	s.resends++
-	if c.SynCookies {
+	if c.synCookies {
 		late := c.timers.With(s.ID).With(uint64(s.syn)).With(uint64(s.resends)).Uniform()
 		wait += time.Duration(late * timerSlack * float64(wait))
 		if s.syn != synAnswered {
-			s.after(max(0, wait-c.RoundTrip), s.takeSyn)
+			s.after(max(0, wait-2*c.Link.Latency), s.takeSyn)
 		}
 	}
-	s.charge(0, blame{wait, ListenBacklog})
+	s.charge(0, blame{wait, limit.ListenBacklog})
 	s.after(wait, func() { s.Receive(0, to) })
 }
 
@@ -79,15 +71,16 @@ func (s *Session) drop(to Replier) {
 func (s *Session) resendWait() time.Duration {
 	c := s.aggregator.cluster
 	if s.syn == synAnswered {
-		return (c.RoundTrip + max(2*c.RoundTrip, leastResend)) << max(0, int(s.resends)-1)
+		roundTrip := 2 * c.Link.Latency
+		return (roundTrip + max(2*roundTrip, leastResend)) << max(0, int(s.resends)-1)
 	}
-	return firstSynWait << max(0, int(s.resends)-c.LinearResends)
+	return firstSynWait << max(0, int(s.resends)-c.Backend.LinearResends)
 }
 
 // after does something later, unless the session's memory serves another by then.
 func (s *Session) after(d time.Duration, do func()) {
 	id := s.ID
-	s.aggregator.cluster.clock.After(d, clock.Func(func() {
+	s.aggregator.cluster.Clock.After(d, clock.Func(func() {
 		if s.ID == id {
 			do()
 		}

@@ -3,108 +3,61 @@
 package aggregator
 
 import (
+	"cmp"
+	"math"
+	"slices"
 	"time"
 
-	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/internal/seeded"
-	"github.com/peaksim/peaksim/node/internal/background"
 	"github.com/peaksim/peaksim/node/internal/service"
-	"github.com/peaksim/peaksim/node/internal/trace"
+	"github.com/peaksim/peaksim/node/internal/spec"
 	"github.com/peaksim/peaksim/node/internal/wire"
-	"github.com/peaksim/peaksim/topology"
 )
-
-// Config is what all aggregators have in common.
-type Config struct {
-	Seed     uint64
-	LastStep int // of the scheme
-	Map      *topology.Map
-	Outages  outage.Schedule
-	Services service.Services
-	Gossip   Gossip
-
-	Connect, Authorize Work
-	Holds              bool      // connections stay open after the handshake
-	Messages           []Message // those after wire.Authorize
-	Boot               uint8     // the message that Admission applies to, if not zero
-
-	QueueLimit, ListenBacklog, MaxConnections int
-
-	Discipline  Discipline
-	DropExpired bool
-	Precompute  int
-	Timeout     time.Duration
-	Admission   Admission
-	TCP
-	Expiry
-	// RefusalCost is about how long it holds a client up to be turned away.
-	RefusalCost time.Duration
-}
-
-// A Machine is one aggregator's hardware.
-type Machine struct {
-	Cores             int
-	Steps             []time.Duration
-	Exponential       bool
-	Ahead, Connection time.Duration
-	Background        background.Loads
-}
-
-// Work is some CPU time, and then calls to services.
-type Work struct {
-	CPU   time.Duration
-	Calls []int // indices into the services
-}
-
-// A Message is the work that one kind of message causes.
-type Message struct {
-	Work
-	Queues bool // it waits for a core even if it takes no time there
-	Vital  bool // a charger is not online without its reply
-}
-
-// An Observer is told how the aggregators fare.
-type Observer interface {
-	Busy(at time.Duration, aggregator int, cores float64)
-	Queued(at time.Duration, aggregator int, jobs int)
-	Waited(aggregator int, wait time.Duration)
-	Connections(at time.Duration, aggregator, open int)
-	trace.Observer
-}
-
-// Counters say where to keep the sums that node.Totals describes.
-type Counters struct {
-	Calls, Dropped, DialsDropped, OverLimit             *int64
-	Beacons, Heard, BeaconBytes, Redirects, Misdirected *int64
-	BeaconAgeS                                          *float64
-	OldestBeacon                                        *time.Duration
-}
 
 // A Cluster is all the aggregators of a run.
 type Cluster struct {
-	Config
-	All []*Aggregator // nil for those that another part of the run plays
+	spec.Run
+	Services service.Services
+	All      []*Aggregator // nil for those that another part of the run plays
 	// Publish takes a beacon to an aggregator's neighbours. The network sets it.
 	Publish func(from int, b wire.Beacon)
 	// BeaconAgeS sums the age of the beacons that were acted on, by region.
 	BeaconAgeS []float64
-	// Delays are by a message's number, and then by Limit. A row is nil until it has one.
+	// Delays are by a message's number, and then by limit. A row is nil until it has one.
 	Delays [][]Delay
+	// RefusalCost is about how long it holds a client up to be turned away.
+	RefusalCost time.Duration
 
-	clock               *clock.Clock
-	observer            Observer
-	count               Counters
-	costs, ages, timers seeded.Key
-	coreWaitS           float64
+	lastStep                      int
+	listenBacklog, maxConnections int
+	synCookies                    bool
+	messages                      []spec.Message // on held connections; their numbers count from 1, and the pong's comes next
+	boot                          uint8          // the message that admission control applies to, if not zero
+	quietest                      time.Duration  // the longest silence that periodic messages leave, or zero if there are none
+	costs, ages, timers           seeded.Key
+	coreWaitS                     float64
 }
 
-// NewCluster starts an aggregator on each machine that is not nil.
-func NewCluster(config Config, machines []*Machine, clk *clock.Clock, o Observer, count Counters) *Cluster {
-	c := &Cluster{Config: config, clock: clk, observer: o, count: count, costs: seeded.New(config.Seed, "cost")}
-	c.All, c.BeaconAgeS = make([]*Aggregator, len(machines)), make([]float64, 1+c.Map.Region(len(machines)-1))
-	c.Delays, c.ages = make([][]Delay, 1+len(c.Messages)), seeded.New(c.Seed, "age")
-	c.timers = seeded.New(c.Seed, "resend")
+// NewCluster starts the aggregators that this part of the run plays.
+func NewCluster(run spec.Run, services service.Services) *Cluster {
+	b, machines := run.Backend, run.Machines
+	c := &Cluster{
+		Run: run, Services: services, All: make([]*Aggregator, len(machines)), BeaconAgeS: make([]float64, 1+run.Map.Region(len(machines)-1)),
+		Delays: make([][]Delay, max(1, len(run.Protocol.Messages))), RefusalCost: refusalCost(run.Client), lastStep: run.Protocol.LastStep(),
+		listenBacklog: *cmp.Or(b.ListenBacklog, new(math.MaxInt)), maxConnections: *cmp.Or(b.MaxConnections, new(math.MaxInt)),
+		synCookies: b.SynCookies && b.ListenBacklog != nil,
+		costs:      seeded.New(run.Seed, "cost"), ages: seeded.New(run.Seed, "age"), timers: seeded.New(run.Seed, "resend"),
+	}
+	if c.Held != nil {
+		c.messages, c.boot = c.Held.Messages, bootMessage(c.Held.Messages)
+	}
+	for _, m := range c.messages {
+		if m.Every > 0 {
+			c.quietest = min(m.Every, cmp.Or(c.quietest, m.Every))
+		}
+	}
 	crashes := make([][]*outage.Outage, len(machines))
 	for i := range c.Outages {
 		if o := &c.Outages[i]; o.Loses == outage.Server {
@@ -114,11 +67,21 @@ func NewCluster(config Config, machines []*Machine, clk *clock.Clock, o Observer
 		}
 	}
 	for i, m := range machines {
-		if m != nil {
-			c.All[i] = newAggregator(c, i, *m, crashes[i])
+		if spec.Plays(c.Config, int32(i)) {
+			c.All[i] = newAggregator(c, i, m, crashes[i])
 		}
 	}
 	return c
+}
+
+// bootMessage returns the number of the first message that a charger sends on connecting
+// after a power cut, or zero if there is none.
+func bootMessage(messages []spec.Message) uint8 {
+	first := slices.IndexFunc(messages, func(m spec.Message) bool { return m.When == spec.PowerUp })
+	if first < 0 {
+		first = slices.IndexFunc(messages, func(m spec.Message) bool { return m.When == spec.Connect })
+	}
+	return uint8(first + 1)
 }
 
 // Finish charges the jobs that still wait for a core with their delay.
@@ -129,7 +92,7 @@ func (c *Cluster) Finish(end time.Duration) {
 		}
 		for j := range a.queue.all {
 			b := j.blame
-			b.add(CPU, end-j.queued, j.queued-a.fullSince)
+			b.add(limit.CPU, end-j.queued, j.queued-a.fullSince)
 			c.charge(j.message, b)
 		}
 	}

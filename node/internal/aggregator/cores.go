@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
-	"github.com/peaksim/peaksim/node/internal/trace"
+	"github.com/peaksim/peaksim/internal/limit"
+	"github.com/peaksim/peaksim/internal/observe"
+	"github.com/peaksim/peaksim/node/internal/background"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
@@ -16,14 +18,14 @@ func (a *Aggregator) submit(j *job) {
 		if evicted := a.queue.evictFor(j); evicted != nil {
 			refused = a.left(evicted)
 		}
-		refused.session.trace("job refused", "queue_limit")
-		refused.blame.add(CPU, a.cluster.RefusalCost, 0)
+		refused.session.trace("job refused", limit.Queue.Name(nil))
+		refused.blame.add(limit.CPU, a.cluster.RefusalCost, 0)
 		refused.refuse()
 		if refused == j {
 			return
 		}
 	}
-	j.admitted, j.queued = true, a.cluster.clock.Now()
+	j.admitted, j.queued = true, a.cluster.Clock.Now()
 	if a.running < a.Cores {
 		a.running++
 		a.fullSince = j.queued // if this job takes the last
@@ -43,7 +45,7 @@ func (a *Aggregator) submit(j *job) {
 }
 
 func (a *Aggregator) queueFull() bool {
-	return a.running == a.Cores && a.queue.len() >= a.cluster.QueueLimit
+	return a.running == a.Cores && a.queue.len() >= a.cluster.Queueing.Limit
 }
 
 // left accounts for a job that has been taken out of the queue.
@@ -52,9 +54,9 @@ func (a *Aggregator) left(j *job) *job {
 	if j.isNew() {
 		a.unaccepted--
 	}
-	wait := a.cluster.clock.Now() - j.queued
+	wait := a.cluster.Clock.Now() - j.queued
 	j.wait += wait
-	j.blame.add(CPU, wait, j.queued-a.fullSince)
+	j.blame.add(limit.CPU, wait, j.queued-a.fullSince)
 	a.cluster.coreWaitS += float64(wait) * 1e-9
 	return j
 }
@@ -69,17 +71,22 @@ func (a *Aggregator) start(j *job) {
 		cost -= a.Ahead
 	}
 	if j.session.traced {
-		j.session.trace("on a core", trace.Time(cost)+" of work, after a wait of "+trace.Time(a.cluster.clock.Now()-j.queued))
+		j.session.trace("on a core", observe.Time(cost)+" of work, after a wait of "+observe.Time(a.cluster.Clock.Now()-j.queued))
 	}
 	if a.Spend != nil {
 		hasStep, end, step := j.stages[0].step, j.session.end, int(j.step)
 		a.Spend(cost, func() bool { return !hasStep || end.Work(step) }, j.leaveCore)
 		return
 	}
-	a.cluster.clock.After(a.Background.WallTime(a.cluster.clock.Now(), cost), j)
+	a.afterWork(cost, j)
 	if precomputed {
 		a.precompute()
 	}
+}
+
+// afterWork schedules the end of some CPU time on one core.
+func (a *Aggregator) afterWork(cost time.Duration, end clock.Action) {
+	a.cluster.Clock.After(background.Loads(a.Background).WallTime(a.cluster.Clock.Now(), cost), end)
 }
 
 // cost returns the CPU time of the job's current stage.
@@ -110,7 +117,7 @@ func (j *job) leaveCore(ok bool) {
 	}
 	a := j.session.aggregator
 	if j.isNew() {
-		*a.cluster.count.Calls++
+		a.cluster.Totals.Calls++
 	}
 	a.coreFreed()
 	j.stages = j.stages[1:]
@@ -142,7 +149,7 @@ func (a *Aggregator) precomputeTarget() int {
 	if a.Ahead == 0 {
 		return 0
 	}
-	return a.cluster.Precompute
+	return a.cluster.Queueing.Precompute
 }
 
 // precompute sets idle cores to refilling the stock. A value once begun is finished,
@@ -152,7 +159,7 @@ func (a *Aggregator) precompute() {
 		a.running++
 		a.making++
 		boot := a.boots
-		a.cluster.clock.After(a.Background.WallTime(a.cluster.clock.Now(), a.Ahead), clock.Func(func() {
+		a.afterWork(a.Ahead, clock.Func(func() {
 			if boot == a.boots {
 				a.making--
 				a.ready++

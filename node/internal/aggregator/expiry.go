@@ -6,15 +6,7 @@ import (
 	"github.com/peaksim/peaksim/internal/clock"
 )
 
-// Expiry says when an aggregator closes a held connection of its own accord.
-type Expiry struct {
-	IdleTimeout, MaxAge time.Duration // zero: never
-	// Quietest is the longest silence that periodic messages leave, or zero if there are none.
-	Quietest time.Duration
-	End      time.Duration // from when no connection is closed
-}
-
-// An expiry is the timer of one held connection.
+// An expiry is the timer of one held connection, which closes it when it is too old or has been idle too long.
 type expiry struct {
 	session *Session
 	id      uint64
@@ -25,42 +17,42 @@ type expiry struct {
 // point of its life and of its silence, or all would close together.
 func (s *Session) hold(early bool) {
 	c := s.aggregator.cluster
-	s.phase, s.lastHeard = held, c.clock.Now()
-	if c.MaxAge == 0 && !s.canIdle() {
+	s.phase, s.lastHeard = held, c.Clock.Now()
+	if c.Backend.MaxAge == 0 && !s.canIdle() {
 		return
 	}
 	e := &expiry{session: s, id: s.ID, tooOld: clock.Never}
-	if c.MaxAge > 0 {
-		e.tooOld = c.clock.Now() + c.MaxAge
+	if c.Backend.MaxAge > 0 {
+		e.tooOld = c.Clock.Now() + c.Backend.MaxAge
 	}
 	if draw := c.ages.With(s.ID); early {
-		e.tooOld -= time.Duration(draw.With(0).Uniform() * float64(c.MaxAge))
-		if c.Quietest == 0 || c.Quietest > c.IdleTimeout {
-			s.lastHeard -= time.Duration(draw.With(1).Uniform() * float64(c.IdleTimeout))
+		e.tooOld -= time.Duration(draw.With(0).Uniform() * float64(c.Backend.MaxAge))
+		if c.quietest == 0 || c.quietest > c.Backend.IdleTimeout {
+			s.lastHeard -= time.Duration(draw.With(1).Uniform() * float64(c.Backend.IdleTimeout))
 		}
 	}
 	e.schedule()
 }
 
-func (s *Session) canIdle() bool { return s.aggregator.cluster.IdleTimeout > 0 && !s.KeptAlive }
+func (s *Session) canIdle() bool { return s.aggregator.cluster.Backend.IdleTimeout > 0 && !s.KeptAlive }
 
 // due returns when the connection is to be closed, unless it is heard from before.
 func (e *expiry) due() time.Duration {
 	if s := e.session; s.canIdle() { // a message at the very deadline is in time
-		return min(e.tooOld, s.lastHeard+s.aggregator.cluster.IdleTimeout+time.Nanosecond)
+		return min(e.tooOld, s.lastHeard+s.aggregator.cluster.Backend.IdleTimeout+time.Nanosecond)
 	}
 	return e.tooOld
 }
 
 func (e *expiry) schedule() {
-	if c, at := e.session.aggregator.cluster, e.due(); at < c.End {
-		c.clock.At(at, e)
+	if c, at := e.session.aggregator.cluster, e.due(); at < c.Held.End {
+		c.Clock.At(at, e)
 	}
 }
 
 func (e *expiry) Fire() {
 	s := e.session
-	switch now := s.aggregator.cluster.clock.Now(); {
+	switch now := s.aggregator.cluster.Clock.Now(); {
 	case s.ID != e.id || s.phase != held || s.boot != s.aggregator.boots:
 	case now >= e.tooOld:
 		s.trace("closed", "max_age")

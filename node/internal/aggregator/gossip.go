@@ -4,20 +4,14 @@ import (
 	"math/bits"
 	"time"
 
+	"github.com/peaksim/peaksim/node/internal/spec"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
-
-// Gossip is how aggregators share their load. The zero value turns it off.
-type Gossip struct {
-	Interval      time.Duration // beacons leave only at multiples of this
-	Latency       time.Duration // between neighbours
-	RedirectAbove time.Duration // the backlog from which an aggregator is overloaded
-}
 
 // A gossiper publishes one aggregator's load when it changes, and redirects
 // EVs by what it has heard from the neighbours.
 type gossiper struct {
-	Gossip
+	spec.Gossip
 	aggregator *Aggregator
 	published  time.Duration // the last backlog sent, or unknown
 	greeted    bool
@@ -79,7 +73,7 @@ func (g *gossiper) loadChanged() {
 		return
 	}
 	g.scheduled = true
-	clk := g.aggregator.cluster.clock
+	clk := g.aggregator.cluster.Clock
 	next := time.Duration(0)
 	if now := clk.Now(); now > 0 || g.greeted {
 		next = now - now%g.Interval + g.Interval
@@ -102,8 +96,8 @@ func (g *gossiper) Fire() {
 			work += a.expected(uint8(step), s)
 		}
 	}
-	*a.cluster.count.Beacons++
-	b := wire.Beacon{Sent: a.cluster.clock.Now(), Backlog: level, PerCall: a.drain(work), Hello: !g.greeted}
+	a.cluster.Totals.Beacons++
+	b := wire.Beacon{Sent: a.cluster.Clock.Now(), Backlog: level, PerCall: a.drain(work), Hello: !g.greeted}
 	g.greeted = true
 	a.cluster.Publish(a.index, b)
 }
@@ -115,8 +109,8 @@ func (a *Aggregator) HearBeacon(from int, b wire.Beacon) {
 	if !ok || a.down {
 		return
 	}
-	*a.cluster.count.Heard++
-	*a.cluster.count.BeaconBytes += wire.BeaconBytes
+	a.cluster.Totals.Heard++
+	a.cluster.Totals.BeaconBytes += wire.BeaconBytes
 	n := &g.neighbours[rank]
 	n.heard, n.last = true, b
 	if b.Hello && b.Sent > 0 {
@@ -140,7 +134,7 @@ func (g *gossiper) redirect(s *Session) (target int, ok bool) {
 		return 0, false
 	}
 	c := g.aggregator.cluster
-	now := c.clock.Now()
+	now := c.Clock.Now()
 	var best *neighbour
 	least := g.RedirectAbove
 	first, count := c.Map.Alternates(s.EV, g.aggregator.index)
@@ -158,12 +152,12 @@ func (g *gossiper) redirect(s *Session) (target int, ok bool) {
 		return best.index, true
 	}
 	age := now - best.last.Sent
-	*c.count.Redirects++
-	*c.count.BeaconAgeS += age.Seconds()
+	c.Totals.Redirects++
+	c.Totals.BeaconAgeS += age.Seconds()
 	c.BeaconAgeS[c.Map.Region(best.index)] += age.Seconds()
-	*c.count.OldestBeacon = max(*c.count.OldestBeacon, age)
+	c.Totals.OldestBeacon = max(c.Totals.OldestBeacon, age)
 	if truth := c.All[best.index]; truth.down || truth.gossip.load() >= g.RedirectAbove {
-		*c.count.Misdirected++
+		c.Totals.Misdirected++
 	}
 	return best.index, true
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/peaksim/peaksim/node/internal/service"
+	"github.com/peaksim/peaksim/node/internal/spec"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
@@ -34,32 +35,33 @@ type stage struct {
 // planJobs lists the stages of each kind of job.
 func (a *Aggregator) planJobs() {
 	c := a.cluster
-	a.stepJobs = make([][]stage, c.LastStep+1)
-	for step := 1; step <= c.LastStep; step += 2 {
+	a.stepJobs = make([][]stage, c.lastStep+1)
+	for step := 1; step <= c.lastStep; step += 2 {
 		stages := []stage{{step: true, first: true}}
 		if step == 1 {
 			stages[0].cpu = a.Connection
 		}
-		if step+2 > c.LastStep {
-			stages = c.withWork(stages, c.Connect)
-			if !c.Holds {
-				stages = c.withWork(stages, c.Authorize)
+		if step+2 > c.lastStep {
+			stages = c.withWork(stages, c.Backend.Connect)
+			if c.Held == nil {
+				stages = c.withWork(stages, c.Backend.Authorize)
 			}
 		}
 		a.stepJobs[step] = stages
 	}
-	a.messageJobs = [][]stage{wire.Authorize: c.withWork(nil, c.Authorize)}
-	for _, m := range c.Messages {
-		var stages []stage
-		if m.Queues {
-			stages = []stage{{first: true}}
-		}
-		a.messageJobs = append(a.messageJobs, c.withWork(stages, m.Work))
+	a.messageJobs = [][]stage{wire.Authorize: c.withWork(nil, c.Backend.Authorize)}
+	for _, m := range c.messages {
+		a.messageJobs = append(a.messageJobs, c.withWork(nil, m.Work))
 	}
+	var pong []stage
+	if w := c.Backend.Ping; w != nil { // it waits for a core even if it takes no time there
+		pong = c.withWork([]stage{{first: true}}, *w)
+	}
+	a.messageJobs = append(a.messageJobs, pong)
 }
 
 // withWork adds stages to a job. One that holds a core keeps it for more CPU time.
-func (c *Cluster) withWork(stages []stage, w Work) []stage {
+func (c *Cluster) withWork(stages []stage, w spec.Work) []stage {
 	if last := len(stages) - 1; last >= 0 && stages[last].service == nil {
 		stages[last].cpu += w.CPU
 	} else if w.CPU > 0 {
@@ -110,7 +112,7 @@ func (j *job) Tenant() *service.Tenant { return &j.session.aggregator.tenant }
 // sends a replay has no reason to hang up.
 func (j *job) Abandoned() bool {
 	s := j.session
-	return s.gone && !s.Replay && s.aggregator.cluster.DropExpired
+	return s.gone && !s.Replay && s.aggregator.cluster.Queueing.DropExpired
 }
 
 // CallEnded goes on with the job after its call to a service.
@@ -136,7 +138,7 @@ func (j *job) end() Replier {
 	j.stages, j.replyTo = nil, nil
 	j.session.active--
 	if j.step == 0 {
-		j.session.lastHeard = j.session.aggregator.cluster.clock.Now()
+		j.session.lastHeard = j.session.aggregator.cluster.Clock.Now()
 		j.reportWait()
 	}
 	return to
@@ -146,7 +148,7 @@ func (j *job) end() Replier {
 func (j *job) reportWait() {
 	s := j.session
 	if j.admitted && !s.Replay && j.message == wire.Authorize {
-		s.aggregator.cluster.observer.Waited(s.aggregator.index, j.wait)
+		s.aggregator.cluster.Observer.Waited(s.aggregator.index, j.wait)
 	}
 	s.charge(j.message, j.blame)
 	j.admitted, j.wait, j.blame = false, 0, blame{}
@@ -157,18 +159,18 @@ func (j *job) finish() {
 	s, to := j.session, j.end()
 	c := s.aggregator.cluster
 	reply := wire.Signal{Kind: wire.Answered}
-	if j.step == 0 || int(j.step) == c.LastStep {
-		reply = wire.Signal{Kind: wire.Finished, Time: c.clock.Now()}
+	if j.step == 0 || int(j.step) == c.lastStep {
+		reply = wire.Signal{Kind: wire.Finished, Time: c.Clock.Now()}
 	}
 	switch {
 	case s.gone:
 		s.HangUp()
 	case j.step == 0:
 		to.Reply(reply)
-	case int(j.step) < c.LastStep-1:
+	case int(j.step) < c.lastStep-1:
 		to.Reply(reply)
 		s.awaitNext()
-	case c.Holds && !s.Replay:
+	case c.Held != nil && !s.Replay:
 		s.hold(false)
 		s.setUp = j.blame
 		j.reportWait()
@@ -194,7 +196,7 @@ func (j *job) refuse() {
 // skip ends a job that is Abandoned.
 func (j *job) skip() {
 	s := j.session
-	*s.aggregator.cluster.count.Dropped++
+	s.aggregator.cluster.Totals.Dropped++
 	s.trace("job dropped", "its EV had hung up")
 	j.end()
 	s.HangUp()

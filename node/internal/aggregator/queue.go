@@ -2,21 +2,12 @@ package aggregator
 
 import (
 	"github.com/peaksim/peaksim/node/internal/ring"
-)
-
-// A Discipline says which waiting job is served next, as node.Discipline describes.
-// Any other than these is first in, first out.
-type Discipline string
-
-// The other disciplines.
-const (
-	LIFO        Discipline = "lifo"
-	FinishFirst Discipline = "finish-first"
+	"github.com/peaksim/peaksim/node/internal/spec"
 )
 
 // A queue holds the jobs that wait for a core.
 type queue struct {
-	discipline Discipline
+	discipline spec.Discipline
 	urgent     ring.Deque[job] // for FinishFirst
 	ordinary   ring.Deque[job]
 }
@@ -24,7 +15,7 @@ type queue struct {
 func (q *queue) len() int { return q.urgent.Len() + q.ordinary.Len() }
 
 func (q *queue) isUrgent(j *job) bool {
-	return q.discipline == FinishFirst && (j.step > 1 || !j.stages[0].first)
+	return q.discipline == spec.FinishFirst && (j.step > 1 || !j.stages[0].first)
 }
 
 func (q *queue) push(j *job) {
@@ -39,7 +30,7 @@ func (q *queue) pop() *job {
 	switch {
 	case q.urgent.Len() > 0:
 		return q.urgent.PopOldest()
-	case q.discipline == LIFO:
+	case q.discipline == spec.LIFO:
 		return q.ordinary.PopNewest()
 	}
 	return q.ordinary.PopOldest()

@@ -3,6 +3,7 @@ package aggregator
 import (
 	"time"
 
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
@@ -51,7 +52,7 @@ type Session struct {
 // Attach prepares a session that is zero for its first message.
 func (a *Aggregator) Attach(s *Session, o wire.Opening, end End) {
 	s.Opening, s.end, s.aggregator, s.own.session = o, end, a, s
-	s.traced = !o.Replay && a.cluster.observer.Follows(o.EV)
+	s.traced = !o.Replay && a.cluster.Observer.Follows(o.EV)
 }
 
 // Hold makes an attached session one whose handshake was done before the run.
@@ -88,8 +89,8 @@ func (s *Session) Receive(message uint8, to Replier) {
 		s.step += 2
 		s.begin(a.stepJobs[s.step], s.step, 0, to)
 	default:
-		s.lastHeard = c.clock.Now()
-		if message != c.Boot || message == wire.Authorize || !s.putOff(to) {
+		s.lastHeard = c.Clock.Now()
+		if message != c.boot || message == wire.Authorize || !s.putOff(to) {
 			s.begin(a.messageJobs[message], 0, message, to)
 		}
 	}
@@ -101,9 +102,9 @@ func (s *Session) putOff(to Replier) bool {
 	cause, putOff := s.aggregator.putsOffBoot()
 	if putOff {
 		s.jobs++
-		wait := c.Admission.Interval + time.Duration(c.costs.With(s.ID).With(uint64(s.jobs)).Uniform()*float64(c.Admission.Spread))
-		c.charge(c.Boot, blame{wait, cause})
-		if cause == AdmissionRate { // a quicker handshake would only have been put off sooner
+		wait := c.Backend.Admission.Interval + time.Duration(c.costs.With(s.ID).With(uint64(s.jobs)).Uniform()*float64(c.Backend.Admission.Spread))
+		c.charge(c.boot, blame{wait, cause})
+		if cause == limit.Admission { // a quicker handshake would only have been put off sooner
 			c.recharge(s.setUp, cause)
 			s.setUp = blame{}
 		}
@@ -121,11 +122,11 @@ func (s *Session) open(to Replier) {
 	case s.syn == synDropped || a.backlogFull():
 		s.drop(to)
 	case a.Full():
-		*c.count.OverLimit++
-		s.trace("dial reset", "max_connections")
-		cause := MaxConnections
-		if !c.Holds && 2*a.waiting() > a.connections { // it is the queue that takes them up
-			cause = a.longestQueue(MaxConnections)
+		c.Totals.OverLimit++
+		s.trace("dial reset", limit.MaxConnections.Name(nil))
+		cause := limit.MaxConnections
+		if c.Held == nil && 2*a.waiting() > a.connections { // it is the queue that takes them up
+			cause = a.longestQueue(cause)
 		}
 		s.charge(0, blame{c.RefusalCost, cause})
 		s.abandon(true)
@@ -150,10 +151,10 @@ func (s *Session) accept() {
 // awaitNext resets the connection unless the EV's next message comes in time.
 func (s *Session) awaitNext() {
 	c, step := s.aggregator.cluster, s.step
-	if c.Timeout == 0 {
+	if c.Backend.Timeout == 0 {
 		return
 	}
-	s.after(c.Timeout+time.Nanosecond, func() { // a message at the very deadline is in time
+	s.after(c.Backend.Timeout+time.Nanosecond, func() { // a message at the very deadline is in time
 		if s.step == step && s.boot == s.aggregator.boots {
 			s.abandon(true)
 		}
@@ -208,6 +209,6 @@ func (s *Session) charge(message uint8, b blame) {
 func (s *Session) trace(event, detail string) {
 	if s.traced {
 		c := s.aggregator.cluster
-		c.observer.Traced(c.clock.Now(), s.EV, s.aggregator.index, event, detail)
+		c.Observer.Traced(c.Clock.Now(), s.EV, s.aggregator.index, event, detail)
 	}
 }

@@ -7,14 +7,15 @@ import (
 	"github.com/peaksim/peaksim/internal/clock"
 )
 
-// A Load takes its share for a while.
-type Load struct {
+// A Window is a stretch of a run.
+type Window struct {
 	From, To time.Duration
-	Share    float64
+	Share    float64 // of every core, for a background load
+	Reset    bool    // a crash resets connections and refuses dials, and is not silent
 }
 
 // Loads may overlap. Each takes its share of what the others leave.
-type Loads []Load
+type Loads []Window
 
 // FreeAt returns the share that is left at time t, and when that next changes.
 func (loads Loads) FreeAt(t time.Duration) (free float64, until time.Duration) {

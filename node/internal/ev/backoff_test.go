@@ -6,23 +6,24 @@ import (
 	"time"
 
 	"github.com/peaksim/peaksim/internal/seeded"
+	"github.com/peaksim/peaksim/node/internal/spec"
 )
 
 func TestBackoffRules(t *testing.T) {
 	const s = time.Second
 	for name, c := range map[string]struct {
-		rule        Backoff
+		rule        spec.Backoff
 		least, most []float64 // seconds, by retry; the means lie midway
 	}{
-		"fixed":       {Backoff{Kind: "fixed", Base: s, Doublings: 5}, []float64{1, 1}, []float64{1, 1}},
-		"full jitter": {Backoff{Kind: "full-jitter", Base: s, Doublings: 2}, []float64{0, 0, 0, 0}, []float64{1, 2, 4, 4}},
-		"ocpp":        {Backoff{Kind: "ocpp", Base: s, Range: 2 * s, Doublings: 2}, []float64{1, 2, 4, 4}, []float64{3, 8, 18, 18}},
+		"fixed":       {spec.Backoff{Kind: "fixed", Base: s, Doublings: 5}, []float64{1, 1}, []float64{1, 1}},
+		"full jitter": {spec.Backoff{Kind: "full-jitter", Base: s, Doublings: 2}, []float64{0, 0, 0, 0}, []float64{1, 2, 4, 4}},
+		"ocpp":        {spec.Backoff{Kind: "ocpp", Base: s, Range: 2 * s, Doublings: 2}, []float64{1, 2, 4, 4}, []float64{3, 8, 18, 18}},
 	} {
 		for n := range c.least {
 			const draws = 20_000
 			mean := 0.0
 			for i := range uint64(draws) {
-				wait := c.rule.wait(n, seeded.Key(7).With(i)).Seconds()
+				wait := backoffWait(c.rule, n, seeded.Key(7).With(i)).Seconds()
 				mean += wait / draws
 				if wait < c.least[n] || wait > c.most[n] {
 					t.Fatalf("%s: retry %d waited %v s", name, n, wait)
@@ -37,9 +38,9 @@ func TestBackoffRules(t *testing.T) {
 
 // EVerest 2.x waits 1, 2 and 4 s without jitter, then 2 s, and begins again.
 func TestARestartBeginsTheWaitsAgain(t *testing.T) {
-	rule := Backoff{Kind: "ocpp", Base: time.Second, Doublings: 2, Restart: 2 * time.Second}
+	rule := spec.Backoff{Kind: "ocpp", Base: time.Second, Doublings: 2, Restart: 2 * time.Second}
 	for n, want := range []time.Duration{1, 2, 4, 2, 1, 2, 4, 2} {
-		if got := rule.wait(n, 7); got != want*time.Second {
+		if got := backoffWait(rule, n, 7); got != want*time.Second {
 			t.Errorf("retry %d waits %v, want %d s", n, got, want)
 		}
 	}

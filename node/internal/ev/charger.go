@@ -3,6 +3,7 @@ package ev
 import (
 	"time"
 
+	"github.com/peaksim/peaksim/node/internal/spec"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
@@ -22,7 +23,7 @@ type charger struct {
 	outbox  outbox
 	connection
 
-	rejoin       time.Duration // the start of the request to get back online, or none
+	returnBegan  time.Duration // the start of the request to get back online, or none
 	offlineSince time.Duration // the start of its spell offline, or none
 	seriesBegun  uint32
 	mustBoot     bool // its power-up messages are not yet answered
@@ -87,9 +88,9 @@ func (c *charger) become(next state) {
 	c.trace("state", next.String())
 	if next == online {
 		c.cameOnline = true
-		c.evs.observer.Online(c.evs.clock.Now(), +1)
+		c.evs.Observer.Online(c.evs.Clock.Now(), +1)
 	} else if was == online {
-		c.evs.observer.Online(c.evs.clock.Now(), -1)
+		c.evs.Observer.Online(c.evs.Clock.Now(), -1)
 	}
 	if next == online || next == unpowered {
 		c.endSpell()
@@ -101,15 +102,15 @@ func (c *charger) become(next state) {
 // beginSpell notes that a charger with power has no connection, if it should have one.
 func (c *charger) beginSpell() {
 	if c.wanted() {
-		c.offlineSince = c.evs.clock.Now()
-		c.evs.observer.WentOffline(c.offlineSince)
+		c.offlineSince = c.evs.Clock.Now()
+		c.evs.Observer.WentOffline(c.offlineSince)
 	}
 }
 
 // endSpell notes that it is online, or else that it no longer needs to be.
 func (c *charger) endSpell() {
-	if now := c.evs.clock.Now(); c.offlineSince != none {
-		c.evs.observer.OfflineEnded(now, now-c.offlineSince, c.state == online)
+	if now := c.evs.Clock.Now(); c.offlineSince != none {
+		c.evs.Observer.OfflineEnded(now, now-c.offlineSince, c.state == online)
 		c.offlineSince = none
 	}
 }
@@ -139,14 +140,14 @@ func (c *charger) ask(planned, until time.Duration) {
 }
 
 func (c *charger) request(planned time.Duration, what owed) {
-	c.requested(wish)
+	c.requested(evRequest)
 	c.outbox.push(item{due: planned, message: wire.Authorize, rank: requestRank})
 	if c.state == idle {
 		c.beginSeries()
 		c.redial()
 	}
 	if what == plugInOwed {
-		c.happen(PlugIn)
+		c.happen(spec.PlugIn)
 	}
 	c.sendNext()
 }
@@ -155,7 +156,7 @@ func (c *charger) plugIn(until time.Duration) {
 	c.plug = pluggedIn
 	c.trace("plugged in", "")
 	if until < c.evs.Held.End {
-		c.evs.clock.At(until, (*evLeaves)(c))
+		c.evs.Clock.At(until, (*evLeaves)(c))
 	}
 }
 
@@ -165,7 +166,7 @@ type evLeaves charger
 func (e *evLeaves) Fire() {
 	c := (*charger)(e)
 	c.trace("unplugged", "")
-	c.happen(Unplug)
+	c.happen(spec.Unplug)
 	c.plug, c.owed = departed, nothingOwed
 	if !c.wanted() {
 		c.endSpell()
@@ -190,7 +191,7 @@ func (c *charger) redial() {
 // join dials for no request of the EV's.
 func (c *charger) join() {
 	c.beginSeries()
-	c.askToRejoin()
+	c.beginReturn()
 	c.redial()
 }
 
@@ -202,32 +203,32 @@ func (c *charger) beginSeries() {
 	c.attempts, c.retries, c.failures, c.cameOnline = 0, 0, 0, false
 }
 
-func (c *charger) askToRejoin() {
-	if c.rejoin == none && !c.outbox.has(requestRank) {
-		c.rejoin = c.evs.clock.Now()
-		c.requested(comeback)
+func (c *charger) beginReturn() {
+	if c.returnBegan == none && !c.outbox.has(requestRank) {
+		c.returnBegan = c.evs.Clock.Now()
+		c.requested(returning)
 	}
 }
 
 func (c *charger) established(time.Duration) {
-	c.phase, c.nextPing = held, c.evs.clock.Now()+c.policy.Ping
+	c.phase, c.nextPing = held, c.evs.Clock.Now()+c.policy.Ping
 	c.become(opening)
 	if c.doomed {
 		c.become(cutOff)
 	}
 	if c.mustBoot {
-		c.happen(PowerUp)
+		c.happen(spec.PowerUp)
 	}
-	c.happen(Connect)
+	c.happen(spec.Connect)
 	c.sendNext()
 }
 
 func (c *charger) comeOnline() {
 	c.become(online)
 	c.mustBoot = false
-	if c.rejoin != none {
-		c.succeeded(comeback, c.rejoin, c.evs.clock.Now())
-		c.rejoin = none
+	if c.returnBegan != none {
+		c.succeeded(returning, c.returnBegan, c.evs.Clock.Now())
+		c.returnBegan = none
 	}
 	c.evs.fleet.settle(c)
 }
@@ -261,7 +262,7 @@ func (c *charger) lost(why failure, in phase) {
 	if in == held && (c.cameOnline || c.policy.Retries < 0) {
 		c.beginSeries()
 	}
-	c.askToRejoin()
+	c.beginReturn()
 	if wait, ok := c.backOff(why, in); ok {
 		c.traceTime("back-off", "", wait)
 		c.wait(wait)
@@ -291,16 +292,16 @@ func (c *charger) giveUp() {
 	c.stopWaiting()
 	c.become(min(c.state, idle))
 	c.failRequests()
-	if c.rejoin != none {
-		c.failed(comeback, c.rejoin)
-		c.rejoin = none
+	if c.returnBegan != none {
+		c.failed(returning, c.returnBegan)
+		c.returnBegan = none
 	}
 }
 
 func (c *charger) failRequests() {
 	c.outbox.remove(func(i item) bool {
 		if i.rank == requestRank {
-			c.failed(wish, i.due)
+			c.failed(evRequest, i.due)
 		}
 		return i.rank == requestRank
 	})
@@ -334,7 +335,7 @@ func (c *charger) booted() {
 	switch what := c.owed; {
 	case what != nothingOwed:
 		c.owed = nothingOwed
-		c.request(c.evs.clock.Now(), what)
+		c.request(c.evs.Clock.Now(), what)
 	case c.wanted():
 		c.join()
 	}

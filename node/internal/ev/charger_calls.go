@@ -1,6 +1,9 @@
 package ev
 
-import "github.com/peaksim/peaksim/node/internal/wire"
+import (
+	"github.com/peaksim/peaksim/node/internal/spec"
+	"github.com/peaksim/peaksim/node/internal/wire"
+)
 
 // A slot is the room for the one call that a charger may have under way, as in OCPP.
 type slot uint8
@@ -12,7 +15,7 @@ const (
 	pending       // it was told to boot again later
 )
 
-func (c *charger) message(i item) *Message { return c.evs.fleet.message(i.message) }
+func (c *charger) message(i item) *spec.Message { return c.evs.fleet.message(i.message) }
 
 func (c *charger) traceItem(event string, i item) {
 	if c.traced && i.message == wire.Authorize {
@@ -23,7 +26,7 @@ func (c *charger) traceItem(event string, i item) {
 }
 
 // happen queues the messages that an event causes.
-func (c *charger) happen(e Event) {
+func (c *charger) happen(e spec.Event) {
 	for _, message := range c.evs.fleet.caused[e] {
 		c.offer(message)
 	}
@@ -36,16 +39,16 @@ func (c *charger) offer(message uint8) {
 	if !c.powered() || !c.wanted() || m.WhilePluggedIn && c.plug != pluggedIn {
 		return
 	}
-	i := item{due: c.evs.clock.Now(), message: message, rank: messageRank}
-	c.evs.observer.MessageDue(i.due, int(message-1))
+	i := item{due: c.evs.Clock.Now(), message: message, rank: messageRank}
+	c.evs.Observer.MessageDue(i.due, int(message-1))
 	c.traceItem("due", i)
-	if m.When == PowerUp || m.When == Connect {
+	if spec.Opens(m) {
 		i.rank = openingRank
 	}
 	switch {
 	case c.state >= online && c.slot == free && c.outbox.empty():
 		c.sendItem(i)
-	case c.connected() || m.Buffered || m.When == PlugIn && c.state == dialling:
+	case c.connected() || m.Buffered || m.When == spec.PlugIn && c.state == dialling:
 		c.outbox.push(i)
 	default:
 		c.traceItem("lost while offline", i)
@@ -55,7 +58,7 @@ func (c *charger) offer(message uint8) {
 func (c *charger) sendItem(i item) {
 	c.current, c.slot = i, calling
 	if i.rank == requestRank {
-		c.evs.observer.Attempted(c.evs.clock.Now(), int(c.target))
+		c.evs.Observer.Attempted(c.evs.Clock.Now(), int(c.target))
 	}
 	c.traceItem("sent", i)
 	c.send(i.message)
@@ -85,21 +88,21 @@ func (c *charger) hangUp() {
 func (c *charger) answered(s wire.Signal) {
 	e, i := c.evs, c.current
 	c.slot = free
-	switch now := e.clock.Now(); {
+	switch now := e.Clock.Now(); {
 	case s.Kind == wire.Refused:
 		c.current.final = s.Final
 		c.callFailed(rejected)
 	case s.Kind == wire.Later:
-		*e.count.Deferred++
+		e.Totals.Deferred++
 		c.traceTime("pending", "", s.Time)
 		c.slot = pending
 		c.wait(s.Time)
 	case i.rank == requestRank:
-		c.succeeded(wish, i.due, now)
+		c.succeeded(evRequest, i.due, now)
 	default:
-		e.observer.MessageAnswered(now, int(i.message-1), now-i.due)
+		e.Observer.MessageAnswered(now, int(i.message-1), now-i.due)
 		if i.failed {
-			e.observer.MessageRetried(int(i.message - 1))
+			e.Observer.MessageRetried(int(i.message - 1))
 		}
 		c.traceItem("answered", i)
 	}
@@ -120,7 +123,7 @@ func (c *charger) unanswered() {
 func (c *charger) noteFailure() {
 	if i := &c.current; i.rank != requestRank && !i.failed && c.state != cutOff {
 		i.failed = true
-		c.evs.observer.MessageFailed(int(i.message - 1))
+		c.evs.Observer.MessageFailed(int(i.message - 1))
 	}
 }
 
@@ -135,7 +138,7 @@ func (c *charger) callFailed(why failure) {
 	}
 	if c.requeue(i) {
 		c.slot = retrying
-		c.wait(c.policy.Backoff.wait(int(i.tries), c.evs.backoffs.With(c.id()).With(uint64(i.due))))
+		c.wait(backoffWait(c.policy.Backoff, int(i.tries), c.evs.backoffs.With(c.id()).With(uint64(i.due))))
 	} else if i.rank == openingRank {
 		c.hangUp()
 	}
@@ -163,7 +166,7 @@ func (c *charger) requeue(i item) (kept bool) {
 		i.tries++
 		c.outbox.pushFront(i)
 	} else if i.rank == requestRank {
-		c.failed(wish, i.due)
+		c.failed(evRequest, i.due)
 	}
 	return kept
 }

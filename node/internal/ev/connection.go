@@ -4,9 +4,9 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/observe"
 	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/node/internal/route"
-	"github.com/peaksim/peaksim/node/internal/trace"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
@@ -78,7 +78,7 @@ func (f failure) String() string { return [...]string{"timed out", "refused", "r
 
 func (c *connection) init(e *EVs, o owner, ev uint32, home int32) {
 	c.evs, c.owner, c.policy, c.ev, c.home, c.target, c.radioIdle = e, o, e.policyOf(ev), ev, home, home, -1
-	c.own.connection, c.deadline.connection, c.traced = c, c, !c.replay && e.observer.Follows(ev)
+	c.own.connection, c.deadline.connection, c.traced = c, c, !c.replay && e.Observer.Follows(ev)
 }
 
 // id names the latest attempt within the run.
@@ -122,12 +122,12 @@ func (c *connection) dialBy(d route.Dial) {
 	c.target = c.home // for the record, if it reaches no aggregator
 	lost := c.lostLink()
 	if lost == nil {
-		if target := e.Route.Pick(d); target != route.Refused {
+		if target := e.route.Pick(d); target != route.Refused {
 			opening = c.route(target)
 		}
 	}
 	if !c.replay {
-		e.observer.Attempted(e.clock.Now(), int(c.target))
+		e.Observer.Attempted(e.Clock.Now(), int(c.target))
 	}
 	c.traceNumber("dial", "attempt ", int(c.attempts))
 	c.useRadio()
@@ -164,25 +164,25 @@ func (c *connection) Hear(s wire.Signal, to wire.Call) {
 		c.compute()
 	case c.phase == held:
 		if s.Kind == wire.Finished {
-			e.count.Held.Down += int64(e.Protocol.Messages[c.call.Message].Down)
+			e.Totals.Held.Down += int64(e.Protocol.Messages[c.call.Message].Down)
 		}
 		c.owner.answered(s)
 	case c.replay:
 		c.fail(broken)
 	case s.Kind == wire.Answered:
 		c.traceNumber("received", "handshake message ", int(c.call.Step)+2)
-		e.count.Scheme.Down += int64(e.Protocol.Bytes[c.call.Step+1])
+		e.Totals.Scheme.Down += int64(e.Protocol.Bytes[c.call.Step+1])
 		c.call.Step += 2
 		c.compute()
 	case s.Kind == wire.Finished:
 		c.establish(s.Time)
 	case s.Kind == wire.Later: // a real server's handshake ends with a boot, which the network sends again
-		*e.count.Deferred++
+		e.Totals.Deferred++
 		c.traceTime("pending", "", s.Time)
 	case s.Kind == wire.Redirected:
 		c.traceNumber("redirected", "to agg-", int(s.Target)+1)
 		c.close()
-		e.observer.Redirected(e.clock.Now(), int(c.target))
+		e.Observer.Redirected(e.Clock.Now(), int(c.target))
 		c.dialBy(route.Dial{SentTo: s.Target, Redirected: true})
 	default:
 		c.fail(rejected)
@@ -191,9 +191,9 @@ func (c *connection) Hear(s wire.Signal, to wire.Call) {
 
 func (c *connection) compute() {
 	e := c.evs
-	cost := e.Steps[c.call.Step]
+	cost := e.Client.Steps[c.call.Step]
 	if !c.replay {
-		*e.count.BusyNs += float64(cost)
+		e.Totals.EVBusyNs += float64(cost)
 	}
 	if cost == 0 || c.replay || e.realTime {
 		c.computed()
@@ -205,18 +205,18 @@ func (c *connection) compute() {
 func (c *connection) computed() {
 	e, step := c.evs, int(c.call.Step)
 	if step == e.Protocol.LastStep() {
-		c.establish(e.clock.Now())
+		c.establish(e.Clock.Now())
 		return
 	}
 	if !c.replay {
-		e.count.Scheme.Up += int64(e.Protocol.Bytes[step])
+		e.Totals.Scheme.Up += int64(e.Protocol.Bytes[step])
 	}
 	c.traceNumber("sent", "handshake message ", step+1)
 	c.transmit(c.call, c.policy.dials, &c.deadline)
 }
 
 func (c *connection) establish(done time.Duration) {
-	*c.evs.count.Handshakes++
+	c.evs.Totals.Handshakes++
 	c.trace("handshake done", "")
 	c.owner.established(done)
 }
@@ -224,7 +224,7 @@ func (c *connection) establish(done time.Duration) {
 // send sends a message on a held connection.
 func (c *connection) send(message uint8) {
 	e := c.evs
-	e.count.Held.Up += int64(e.Protocol.Messages[message].Up)
+	e.Totals.Held.Up += int64(e.Protocol.Messages[message].Up)
 	e.Calls++
 	c.calls++
 	c.call.Message, c.call.Number = message, c.calls
@@ -282,9 +282,9 @@ func (c *connection) fail(why failure) {
 }
 
 func (c *connection) close() {
-	c.countPings(c.evs.clock.Now())
+	c.countPings(c.evs.Clock.Now())
 	if c.routed {
-		c.evs.Route.Closed(c.target)
+		c.evs.route.Closed(c.target)
 	}
 	c.phase, c.routed = closed, false
 	c.evs.open--
@@ -299,7 +299,7 @@ func (c *connection) close() {
 
 // report counts an attempt that failed.
 func (c *connection) report(why failure) {
-	o, now := c.evs.observer, c.evs.clock.Now()
+	o, now := c.evs.Observer, c.evs.Clock.Now()
 	switch why {
 	case timedOut:
 		o.TimedOut(now, int(c.target))
@@ -318,7 +318,7 @@ func (c *connection) backOff(why failure, in phase) (wait time.Duration, ok bool
 	if int(c.retries) == c.policy.Retries {
 		return 0, false
 	}
-	wait = c.policy.Backoff.wait(int(c.retries), c.evs.backoffs.With(c.series))
+	wait = backoffWait(c.policy.Backoff, int(c.retries), c.evs.backoffs.With(c.series))
 	if c.retries == 0 && c.policy.ClockOffset > 0 {
 		wait += time.Duration(c.evs.offsets.With(uint64(c.ev)).Uniform() * float64(c.policy.ClockOffset))
 	}
@@ -328,7 +328,7 @@ func (c *connection) backOff(why failure, in phase) (wait time.Duration, ok bool
 
 func (c *connection) trace(event, detail string) {
 	if c.traced {
-		c.evs.observer.Traced(c.evs.clock.Now(), c.ev, int(c.target), event, detail)
+		c.evs.Observer.Traced(c.evs.Clock.Now(), c.ev, int(c.target), event, detail)
 	}
 }
 
@@ -340,6 +340,6 @@ func (c *connection) traceNumber(event, detail string, n int) {
 
 func (c *connection) traceTime(event, detail string, d time.Duration) {
 	if c.traced {
-		c.trace(event, detail+trace.Time(d))
+		c.trace(event, detail+observe.Time(d))
 	}
 }

@@ -13,55 +13,29 @@ import (
 	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/internal/seeded"
 	"github.com/peaksim/peaksim/node/internal/route"
-	"github.com/peaksim/peaksim/node/internal/trace"
+	"github.com/peaksim/peaksim/node/internal/spec"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
-// Config describes every EV.
-type Config struct {
-	Seed       uint64
-	Protocol   *wire.Protocol
-	Steps      []time.Duration // CPU time of the scheme's steps; the even ones are the EV's
-	Policies   []Policy
-	Latency    time.Duration // of the link, one way
-	RadioTail  time.Duration
-	Route      route.Route
-	Balanced   bool // the Route is a balancer, so an EV has no aggregator of its own
-	Outages    outage.Schedule
-	OutageEnds []time.Duration       // by event
-	Plays      func(home int32) bool // whether this part of the run has the EVs at an aggregator
-	Held       *Held                 // nil if each request has a connection of its own
-}
-
-// A Policy is how a share of the EVs wait and retry, as node.Policy describes.
-type Policy struct {
-	Share                float64
-	Timeout, DialTimeout time.Duration
-	KeepsConnection      bool
-	Retries              int
-	Backoff              Backoff
-	ClockOffset          time.Duration
-	Ping, PongTimeout    time.Duration
-}
-
 // A policy is a Policy with the connections that wait by it.
 type policy struct {
-	Policy
+	spec.Policy
 	calls, dials, pongs *timeoutList
 	// sendsPings says that its pings are events. Otherwise, since they would outnumber all
 	// the rest, their effects are worked out where they matter.
 	sendsPings bool
 }
 
-func (e *EVs) newPolicy(p Policy) policy {
-	list := func(timeout time.Duration) *timeoutList { return &timeoutList{clock: e.clock, timeout: timeout} }
+func (e *EVs) newPolicy(p spec.Policy) policy {
+	list := func(timeout time.Duration) *timeoutList { return &timeoutList{clock: e.Clock, timeout: timeout} }
 	calls := list(p.Timeout)
 	dials := calls
 	if p.DialTimeout != 0 && p.DialTimeout != p.Timeout {
 		dials = list(p.DialTimeout)
 	}
-	h := e.Held
-	sendsPings := h != nil && p.Ping > 0 && (h.PongsQueue || h.IdleTimeout > 0 && h.IdleTimeout < p.Ping)
+	// Pings must be events if pongs wait for a core, or if they are too rare to keep a connection from being closed.
+	b := &e.Backend
+	sendsPings := e.Held != nil && p.Ping > 0 && (b.Ping != nil || b.IdleTimeout > 0 && b.IdleTimeout < p.Ping)
 	return policy{p, calls, dials, list(p.PongTimeout), sendsPings}
 }
 
@@ -77,54 +51,16 @@ type Network interface {
 	Full(aggregator int32) bool
 }
 
-// An Observer is told what happens to the EVs, as node.DetailObserver describes.
-type Observer interface {
-	Requested(at time.Duration, home int)
-	Succeeded(at time.Duration, home int, latency time.Duration)
-	Failed(at time.Duration, home int)
-	Ended(planned, latency time.Duration)
-	Returning(at time.Duration)
-	Returned(planned, latency time.Duration)
-
-	Attempted(at time.Duration, aggregator int)
-	TimedOut(at time.Duration, aggregator int)
-	Rejected(at time.Duration, aggregator int)
-	Redirected(at time.Duration, aggregator int)
-	Broken(at time.Duration, aggregator int)
-
-	Online(at time.Duration, change int)
-	MessageDue(at time.Duration, message int)
-	MessageAnswered(at time.Duration, message int, latency time.Duration)
-	MessageFailed(message int)
-	MessageRetried(message int)
-	WentOffline(at time.Duration)
-	OfflineEnded(at, length time.Duration, back bool)
-	Struck(event, evs int)
-	Left(event int, after time.Duration)
-	Recovered(event int, after time.Duration)
-	trace.Observer
-}
-
-// Counters say where to keep the sums that node.Totals describes.
-type Counters struct {
-	Scheme, Held                           *wire.Traffic
-	BusyNs                                 *float64
-	Wakeups, HandshakeWakeups, AwakeMicros *int64
-	Handshakes, Replays, Deferred          *int64
-}
-
 // EVs are all the EVs of a run.
 type EVs struct {
-	Config
+	spec.Run
 	Requests, Replays int   // under way
 	MostOpen          int   // connections at one time
 	Dials, Calls      int64 // connections so far, and messages on held ones
 	// Unsent counts the messages that wait at connected chargers: at 80%, 90% and 100% of the run.
 	Unsent [3]int64
 
-	clock    *clock.Clock
-	observer Observer
-	count    Counters
+	route    route.Route
 	network  Network
 	realTime bool // the scheme's steps take real time, so none is modelled
 	policies []policy
@@ -139,8 +75,8 @@ type EVs struct {
 }
 
 // New creates the EVs. They do nothing until they are connected.
-func New(c Config, clk *clock.Clock, o Observer, count Counters) *EVs {
-	e := &EVs{Config: c, clock: clk, observer: o, count: count}
+func New(c spec.Run, r route.Route) *EVs {
+	e, clk := &EVs{Run: c, route: r}, c.Clock
 	e.backoffs, e.policyRand = seeded.New(c.Seed, "backoff"), seeded.New(c.Seed, "client")
 	e.offsets = seeded.New(c.Seed, "clock offset")
 	for i := range c.Outages {
@@ -149,7 +85,7 @@ func New(c Config, clk *clock.Clock, o Observer, count Counters) *EVs {
 			clk.At(o.To, clock.Func(func() { e.lostLinks = slices.DeleteFunc(e.lostLinks, func(l *outage.Outage) bool { return l == o }) }))
 		}
 	}
-	for _, p := range c.Policies {
+	for _, p := range spec.Policies(c.Client) {
 		e.policies = append(e.policies, e.newPolicy(p))
 	}
 	if c.Held != nil {
@@ -189,26 +125,16 @@ func (e *EVs) policyOf(ev uint32) *policy {
 	return &e.policies[i]
 }
 
-// An Arrival is as node.Arrival describes it.
-type Arrival struct {
-	At, Until  time.Duration
-	EV         uint32
-	Aggregator int32
-	Replay     bool
-	Lost       bool
-	Outage     uint16
-}
-
 // Admit lets an arrival in, unless it belongs to another part of the run.
-func (e *EVs) Admit(a *Arrival) (mine bool) {
+func (e *EVs) Admit(a *spec.Arrival) (mine bool) {
 	e.arrivals++
-	if !e.Plays(a.Aggregator) {
+	if !spec.Plays(e.Config, a.Aggregator) {
 		return false
 	}
 	if a.Lost {
-		c := connection{evs: e, ev: a.EV, home: a.Aggregator, target: a.Aggregator, traced: e.observer.Follows(a.EV)}
-		c.requested(wish)
-		c.failed(wish, a.At)
+		c := connection{evs: e, ev: a.EV, home: a.Aggregator, target: a.Aggregator, traced: e.Observer.Follows(a.EV)}
+		c.requested(evRequest)
+		c.failed(evRequest, a.At)
 	}
 	switch {
 	case e.fleet != nil && !a.Replay:

@@ -1,51 +1,10 @@
 package ev
 
 import (
-	"slices"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/seeded"
-)
-
-// Held describes chargers that hold their connections, as node.Held does.
-type Held struct {
-	Always     bool
-	Chargers   int
-	Charger    func(ev int) Start
-	Messages   []Message
-	StartDelay time.Duration
-	End        time.Duration
-	// These say whether pings must be events: if pongs wait for a core, or if they are too
-	// rare to keep a connection from being closed.
-	PongsQueue  bool
-	IdleTimeout time.Duration
-}
-
-// Start is one EV's charger as the run finds it.
-type Start struct {
-	Until     time.Duration // when the EV leaves, if it is plugged in
-	Home      int32
-	PluggedIn bool
-}
-
-// A Message is something that a charger sends, as node.Message describes.
-type Message struct {
-	Name                              string
-	Every, First                      time.Duration
-	When                              Event
-	Aligned, WhilePluggedIn, Buffered bool
-}
-
-// An Event is something that happens to a charger, and can cause a message.
-type Event uint8
-
-// The events.
-const (
-	Periodic Event = iota
-	PowerUp
-	Connect
-	PlugIn
-	Unplug
+	"github.com/peaksim/peaksim/node/internal/spec"
 )
 
 // A fleet is all the chargers, and what happens to many of them at once: periodic
@@ -54,28 +13,28 @@ type fleet struct {
 	evs        *EVs
 	chargers   []*charger // by EV; nil for those of another part of the run
 	mine       []charger
-	caused     [Unplug + 1][]uint8
-	ping       uint8             // the message number after the last
-	recoveries map[int]*recovery // by event
-	pending    []*recovery       // those that have ended, and from which some are yet to come back
+	caused     map[spec.Event][]uint8 // the numbers of the messages that each causes
+	ping       uint8                  // the message number after the last
+	recoveries map[int]*recovery      // by event
+	pending    []*recovery            // those that have ended, and from which some are yet to come back
 	random     seeded.Key
 }
 
 func newFleet(e *EVs) *fleet {
-	f := &fleet{evs: e, chargers: make([]*charger, e.Held.Chargers), random: seeded.New(e.Seed, "charger")}
+	f := &fleet{evs: e, chargers: make([]*charger, len(e.Held.Chargers)), caused: map[spec.Event][]uint8{}, random: seeded.New(e.Seed, "charger")}
 	f.ping, f.recoveries = uint8(1+len(e.Held.Messages)), map[int]*recovery{}
 	count := 0
 	for ev := range f.chargers {
-		if e.Plays(e.Held.Charger(ev).Home) {
+		if spec.Plays(e.Config, e.Held.Chargers[ev].Home) {
 			count++
 		}
 	}
 	f.mine = make([]charger, 0, count)
 	for ev := range f.chargers {
-		if home := e.Held.Charger(ev).Home; e.Plays(home) {
+		if home := e.Held.Chargers[ev].Home; spec.Plays(e.Config, home) {
 			f.mine = f.mine[:len(f.mine)+1]
 			c := &f.mine[len(f.mine)-1]
-			c.state, c.rejoin, c.offlineSince, f.chargers[ev] = idle, none, none, c
+			c.state, c.returnBegan, c.offlineSince, f.chargers[ev] = idle, none, none, c
 			c.init(e, c, uint32(ev), home)
 		}
 	}
@@ -83,16 +42,6 @@ func newFleet(e *EVs) *fleet {
 		f.caused[m.When] = append(f.caused[m.When], uint8(i+1))
 	}
 	return f
-}
-
-// Boot returns the number of the first message that a charger sends on connecting
-// after a power cut, or zero if there is none.
-func Boot(messages []Message) uint8 {
-	first := slices.IndexFunc(messages, func(m Message) bool { return m.When == PowerUp })
-	if first < 0 {
-		first = slices.IndexFunc(messages, func(m Message) bool { return m.When == Connect })
-	}
-	return uint8(first + 1)
 }
 
 // all yields the chargers of this part of the run.
@@ -104,7 +53,7 @@ func (f *fleet) all(yield func(*charger) bool) {
 	}
 }
 
-func (f *fleet) message(number uint8) *Message { return &f.evs.Held.Messages[number-1] }
+func (f *fleet) message(number uint8) *spec.Message { return &f.evs.Held.Messages[number-1] }
 
 // The purposes of a fleet's random draws.
 const (
@@ -125,15 +74,15 @@ func (f *fleet) start() {
 	e := f.evs
 	f.scheduleOutages()
 	for c := range f.all {
-		if start := e.Held.Charger(int(c.ev)); start.PluggedIn {
+		if start := e.Held.Chargers[c.ev]; start.PluggedIn {
 			c.plugIn(start.Until)
 		}
 		if !c.wanted() {
 			continue
 		}
-		if at := e.Route.Place(c.home); e.network.Full(at) {
-			e.Route.Closed(at)
-			e.clock.After(0, (*joinsLate)(c))
+		if at := e.route.Place(c.home); e.network.Full(at) {
+			e.route.Closed(at)
+			e.Clock.After(0, (*joinsLate)(c))
 		} else {
 			c.startOnline(at)
 		}
@@ -148,9 +97,9 @@ func (f *fleet) finish() {
 			r.count()
 		}
 	}
-	if f.evs.RadioTail > 0 {
+	if f.evs.Client.RadioTail > 0 {
 		for c := range f.all {
-			c.countPings(f.evs.clock.Now())
+			c.countPings(f.evs.Clock.Now())
 		}
 	}
 }

@@ -4,10 +4,10 @@ import "time"
 
 // useRadio counts a use of the radio now, and the pings since the last.
 func (c *connection) useRadio() {
-	if c.evs.RadioTail > 0 {
-		c.countPings(c.evs.clock.Now())
+	if c.evs.Client.RadioTail > 0 {
+		c.countPings(c.evs.Clock.Now())
 	}
-	c.useRadioAt(c.evs.clock.Now())
+	c.useRadioAt(c.evs.Clock.Now())
 }
 
 // useRadioAt wakes the radio unless it is still in the tail of its last use. A charger
@@ -17,20 +17,20 @@ func (c *connection) useRadioAt(t time.Duration) {
 	switch {
 	case c.replay:
 	case t > c.radioIdle:
-		*e.count.Wakeups++
+		e.Totals.Wakeups++
 		if c.phase == handshaking {
-			*e.count.HandshakeWakeups++
+			e.Totals.HandshakeWakeups++
 		}
 	case e.fleet != nil:
-		*e.count.AwakeMicros += (t + e.RadioTail - c.radioIdle).Microseconds()
+		e.Totals.AwakeMicros += (t + e.Client.RadioTail - c.radioIdle).Microseconds()
 	}
-	c.radioIdle = t + e.RadioTail
+	c.radioIdle = t + e.Client.RadioTail
 }
 
 // countPings counts the radio's use by the pings that are no events, up to some time.
 func (c *connection) countPings(until time.Duration) {
 	e, every := c.evs, c.policy.Ping
-	if c.phase != held || every == 0 || c.policy.sendsPings || e.RadioTail == 0 {
+	if c.phase != held || every == 0 || c.policy.sendsPings || e.Client.RadioTail == 0 {
 		return
 	}
 	until = min(until, e.Held.End)
@@ -39,10 +39,10 @@ func (c *connection) countPings(until time.Duration) {
 	}
 	c.useRadioAt(c.nextPing)
 	further := (until - c.nextPing) / every
-	if every <= e.RadioTail {
-		*e.count.AwakeMicros += (further * every).Microseconds()
+	if every <= e.Client.RadioTail {
+		e.Totals.AwakeMicros += (further * every).Microseconds()
 	} else {
-		*e.count.Wakeups += int64(further)
+		e.Totals.Wakeups += int64(further)
 	}
 	c.radioIdle += further * every
 	c.nextPing += (further + 1) * every

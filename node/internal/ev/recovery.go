@@ -26,10 +26,10 @@ func (f *fleet) scheduleOutages() {
 		}
 		r := f.recoveries[o.Index]
 		r.Outage = o
-		e.clock.At(o.From, clock.Func(func() { r.begin(o) }))
+		e.Clock.At(o.From, clock.Func(func() { r.begin(o) }))
 		isLast := i+1 == len(e.Outages) || e.Outages[i+1].Index != o.Index
 		if isLast && (o.To < e.Held.End || o.Loses != outage.Power) {
-			e.clock.At(o.To, clock.Func(r.end))
+			e.Clock.At(o.To, clock.Func(r.end))
 		}
 	}
 }
@@ -64,14 +64,14 @@ func (c *charger) cutOff(o *outage.Outage) {
 	e, p := c.evs, c.policy
 	c.forgotten()
 	if o.Reset {
-		e.clock.After(e.Latency, &discovery{c, c.id()})
+		e.Clock.After(e.Link.Latency, &discovery{c, c.id()})
 	} else if p.Ping > 0 {
 		ping := o.From + e.fleet.share(p.Ping, pingDraw, o.Index, c)
 		wait := p.PongTimeout
 		if ping >= o.To { // the aggregator is there again, and knows nothing of the connection
-			wait = min(wait, 2*e.Latency)
+			wait = min(wait, 2*e.Link.Latency)
 		}
-		e.clock.At(ping+wait, &discovery{c, c.id()})
+		e.Clock.At(ping+wait, &discovery{c, c.id()})
 	}
 }
 
@@ -122,19 +122,19 @@ func (r *recovery) count() {
 		}
 		struck++
 		if c.state == online { // at another aggregator
-			e.observer.Recovered(r.Index, 0)
+			e.Observer.Recovered(r.Index, 0)
 		} else {
 			r.away[c.ev] = int16(at + 1)
 			r.left++
 		}
 	}
 	r.counted = true
-	e.observer.Struck(r.Index, struck)
+	e.Observer.Struck(r.Index, struck)
 }
 
 // base returns the aggregator through which the outage would strike a charger that is offline.
 func (r *recovery) base(c *charger) int32 {
-	if r.Loses == outage.Server && r.fleet.evs.Balanced {
+	if r.Loses == outage.Server && r.fleet.evs.Balancer.Kind != "" {
 		return c.target
 	}
 	return c.home
@@ -163,10 +163,10 @@ func (f *fleet) settle(c *charger) {
 		r.away[c.ev] = 0
 		r.left--
 		if c.state == online {
-			e.observer.Recovered(r.Index, e.clock.Now()-r.To)
-			c.traceTime("recovered", "", e.clock.Now()-r.To)
+			e.Observer.Recovered(r.Index, e.Clock.Now()-r.To)
+			c.traceTime("recovered", "", e.Clock.Now()-r.To)
 		} else {
-			e.observer.Left(r.Index, e.clock.Now()-r.To)
+			e.Observer.Left(r.Index, e.Clock.Now()-r.To)
 		}
 		if r.left == 0 {
 			r.away = nil

@@ -3,6 +3,7 @@ package ev
 import (
 	"time"
 
+	"github.com/peaksim/peaksim/node/internal/spec"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
@@ -10,17 +11,17 @@ import (
 type cause bool
 
 const (
-	wish     cause = false // the EV wants to authenticate
-	comeback cause = true  // it, or its charger, returns after an outage or a lost connection
+	evRequest cause = false // the EV wants to authenticate
+	returning cause = true  // it, or its charger, returns after an outage or a lost connection
 )
 
 // requested begins a request.
 func (c *connection) requested(why cause) {
 	e := c.evs
 	e.Requests++
-	e.observer.Requested(e.clock.Now(), int(c.home))
-	if why == comeback {
-		e.observer.Returning(e.clock.Now())
+	e.Observer.Requested(e.Clock.Now(), int(c.home))
+	if why == returning {
+		e.Observer.Returning(e.Clock.Now())
 		c.trace("request", "to get back online")
 	} else {
 		c.trace("request", "")
@@ -29,23 +30,23 @@ func (c *connection) requested(why cause) {
 
 // succeeded ends a request that was done at the given time.
 func (c *connection) succeeded(why cause, planned, done time.Duration) {
-	c.evs.observer.Succeeded(c.evs.clock.Now(), int(c.home), done-planned)
+	c.evs.Observer.Succeeded(c.evs.Clock.Now(), int(c.home), done-planned)
 	c.ended(why, planned, max(0, done-planned))
 	c.traceTime("request succeeded", "latency ", done-planned)
 }
 
 func (c *connection) failed(why cause, planned time.Duration) {
-	c.evs.observer.Failed(c.evs.clock.Now(), int(c.home))
+	c.evs.Observer.Failed(c.evs.Clock.Now(), int(c.home))
 	c.ended(why, planned, -1)
-	c.traceTime("request failed", "after ", c.evs.clock.Now()-planned)
+	c.traceTime("request failed", "after ", c.evs.Clock.Now()-planned)
 }
 
 func (c *connection) ended(why cause, planned, latency time.Duration) {
 	c.evs.Requests--
-	if why == comeback {
-		c.evs.observer.Returned(planned, latency)
+	if why == returning {
+		c.evs.Observer.Returned(planned, latency)
 	} else {
-		c.evs.observer.Ended(planned, latency)
+		c.evs.Observer.Ended(planned, latency)
 	}
 }
 
@@ -58,7 +59,7 @@ type request struct {
 	outage  uint16        // as in an Arrival
 }
 
-func (e *EVs) newRequest(a *Arrival) {
+func (e *EVs) newRequest(a *spec.Arrival) {
 	var r *request
 	if last := len(e.spare) - 1; last >= 0 {
 		r, e.spare = e.spare[last], e.spare[:last]
@@ -69,7 +70,7 @@ func (e *EVs) newRequest(a *Arrival) {
 	r.replay, r.series, r.planned, r.until, r.outage = a.Replay, e.arrivals-1, a.At, a.Until, a.Outage
 	r.init(e, r, a.EV, a.Aggregator)
 	if r.replay {
-		*e.count.Replays++
+		e.Totals.Replays++
 		e.Replays++
 	} else {
 		r.requested(r.cause())
@@ -83,7 +84,7 @@ func (r *request) established(done time.Duration) {
 	r.close()
 	r.succeeded(r.cause(), r.planned, done)
 	if event := int(r.outage) - 1; event >= 0 {
-		r.evs.observer.Recovered(event, done-r.evs.OutageEnds[event])
+		r.evs.Observer.Recovered(event, done-r.evs.EventEnds[event])
 	}
 	r.recycle()
 }
@@ -100,7 +101,7 @@ func (r *request) lost(why failure, in phase) {
 	}
 	r.report(why)
 	wait, ok := r.backOff(why, in)
-	if !ok || r.evs.clock.Now()+wait >= r.until {
+	if !ok || r.evs.Clock.Now()+wait >= r.until {
 		r.failed(r.cause(), r.planned)
 		r.recycle()
 		return

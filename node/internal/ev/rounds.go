@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/node/internal/spec"
 )
 
 // A round offers one periodic message, or a ping, to each charger in turn. All have the
@@ -33,11 +34,11 @@ func (f *fleet) startRounds() {
 	}
 	for i := range e.policies {
 		if p := &e.policies[i]; p.sendsPings {
-			f.startRound(f.ping, Message{Every: p.Ping}, p)
+			f.startRound(f.ping, spec.Message{Every: p.Ping}, p)
 		}
 	}
 	for i := range e.Unsent {
-		e.clock.At(e.Held.End-e.Held.End/10*time.Duration(len(e.Unsent)-1-i), clock.Func(func() { e.Unsent[i] = f.unsent() }))
+		e.Clock.At(e.Held.End-e.Held.End/10*time.Duration(len(e.Unsent)-1-i), clock.Func(func() { e.Unsent[i] = f.unsent() }))
 	}
 }
 
@@ -56,7 +57,7 @@ func (f *fleet) unsent() (n int64) {
 
 // startRound starts one for all chargers, or only for those of a policy. A charger whose
 // first turn would come after the run's end gets none.
-func (f *fleet) startRound(message uint8, m Message, only *policy) {
+func (f *fleet) startRound(message uint8, m spec.Message, only *policy) {
 	end, room := f.evs.Held.End, len(f.mine)
 	if only != nil {
 		room = 0 // there may be a hundred policies
@@ -86,7 +87,7 @@ func (f *fleet) startRound(message uint8, m Message, only *policy) {
 
 func (r *round) schedule() {
 	if e, at := r.fleet.evs, r.begun+r.turns[r.next].phase; at < e.Held.End {
-		e.clock.At(at, r)
+		e.Clock.At(at, r)
 	}
 }
 

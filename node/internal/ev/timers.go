@@ -20,7 +20,7 @@ func (c *connection) wait(d time.Duration) {
 		c.timer = &timer{connection: c}
 	}
 	c.timer.scheduled = true
-	c.evs.clock.After(d, c.timer)
+	c.evs.Clock.After(d, c.timer)
 }
 
 func (c *connection) stopWaiting() { c.timer = nil }

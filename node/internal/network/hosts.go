@@ -34,7 +34,7 @@ type earlyConn struct {
 func (n *Network) newHosts(medium topology.Medium) (*Hosts, error) {
 	libp2p, err := p2p.New(p2p.Config{
 		Seed: n.Seed, Scheme: n.Scheme, Protocol: n.Protocol, Aggregators: len(n.cluster.All), Part: n.Part, Medium: medium,
-		Replica: func(a int) bool { return n.Replicas && a > 0 && n.cluster.Map.Region(a) == n.cluster.Map.Region(a-1) },
+		Replica: func(a int) bool { return n.Balancer.Kind != "" && a > 0 && n.Map.Region(a) == n.Map.Region(a-1) },
 	})
 	if err != nil {
 		return nil, err
@@ -42,7 +42,7 @@ func (n *Network) newHosts(medium topology.Medium) (*Hosts, error) {
 	n.hosts, n.extraLatency = &Hosts{network: n, libp2p: libp2p}, n.Link.Latency-medium.Latency()
 	for _, a := range n.cluster.All {
 		if a != nil {
-			*n.count.Hosts++
+			n.Totals.Hosts++
 		}
 	}
 	return n.hosts, nil
@@ -57,10 +57,10 @@ func (n *Network) InMemory(connect func(), check func() error) (*Hosts, error) {
 		return nil, err
 	}
 	// An aggregator dials only its neighbours, so its host has their link.
-	gossip := n.cluster.Gossip
+	gossip := n.Gossip
 	err = h.listen(memory.WithLatency(gossip.Latency), func(e *p2p.AggregatorEnd) { h.arrived.Store(e.ID, e) })
 	if err == nil && gossip.Interval > 0 {
-		h.gossip, err = h.libp2p.StartGossip(n.cluster.Map, gossip.Latency)
+		h.gossip, err = h.libp2p.StartGossip(n.Map, gossip.Latency)
 	}
 	if err == nil {
 		connect()
@@ -75,7 +75,7 @@ func (n *Network) InMemory(connect func(), check func() error) (*Hosts, error) {
 
 func (h *Hosts) listen(medium topology.Medium, accept func(*p2p.AggregatorEnd)) error {
 	patience := 2 * time.Hour // TCP can take half an hour to resend
-	for _, cost := range h.network.EVSteps {
+	for _, cost := range h.network.Client.Steps {
 		patience += cost
 	}
 	return h.libp2p.Listen(medium, patience, accept)
@@ -85,9 +85,9 @@ func (h *Hosts) dial(o wire.Opening, to int32) *p2p.EVEnd {
 	h.seen = append(h.seen, make([]bool, max(0, int(o.EV)+1-len(h.seen)))...)
 	if !o.Replay && !h.seen[o.EV] {
 		h.seen[o.EV] = true
-		*h.network.count.Hosts++
+		h.network.Totals.Hosts++
 	}
-	*h.network.count.Streams++
+	h.network.Totals.Streams++
 	h.countBytes()
 	return h.libp2p.Dial(o, int(to))
 }
@@ -180,5 +180,5 @@ func (h *Hosts) Close() {
 }
 
 func (h *Hosts) countBytes() {
-	h.network.count.Wire.Add(wire.Traffic{Up: h.libp2p.Sent.Swap(0), Down: h.libp2p.Received.Swap(0)})
+	h.network.Totals.Wire.Add(wire.Traffic{Up: h.libp2p.Sent.Swap(0), Down: h.libp2p.Received.Swap(0)})
 }

@@ -47,5 +47,5 @@ func (n *Network) delay(id uint64, c wire.Call, reply uint64, bytes int) time.Du
 // late reports whether the aggregator has given up waiting for the first message of a
 // connection that opened at some time.
 func (n *Network) late(opened time.Duration) bool {
-	return n.cluster.Timeout > 0 && n.clock.Now()-opened > n.cluster.Timeout
+	return n.Backend.Timeout > 0 && n.Clock.Now()-opened > n.Backend.Timeout
 }

@@ -112,9 +112,9 @@ func (c *dialledConn) await(call wire.Call, signal func() wire.Signal) {
 	c.hosts.libp2p.Go(func() {
 		s := signal()
 		c.conductor.Post(clock.Func(func() {
-			c.clock.After(c.replyDelay(c.id, call, s.Kind), clock.Func(func() {
+			c.Clock.After(c.replyDelay(c.id, call, s.Kind), clock.Func(func() {
 				if c.listener != nil {
-					c.opened = c.clock.Now()
+					c.opened = c.Clock.Now()
 					c.listener.Hear(s, call)
 				}
 			}))
@@ -124,7 +124,7 @@ func (c *dialledConn) await(call wire.Call, signal func() wire.Signal) {
 
 func (c *dialledConn) Send(call wire.Call) {
 	c.onLink = true
-	c.clock.After(c.sendDelay(c.id, call), clock.Func(func() {
+	c.Clock.After(c.sendDelay(c.id, call), clock.Func(func() {
 		late := call.Step == 0 && c.late(c.opened)
 		c.await(call, func() wire.Signal {
 			c.end.Send(late)

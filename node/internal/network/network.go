@@ -8,27 +8,9 @@ import (
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/seeded"
 	"github.com/peaksim/peaksim/node/internal/aggregator"
+	"github.com/peaksim/peaksim/node/internal/spec"
 	"github.com/peaksim/peaksim/node/internal/wire"
-	"github.com/peaksim/peaksim/scheme"
-	"github.com/peaksim/peaksim/topology"
 )
-
-// Config describes a network.
-type Config struct {
-	Seed     uint64
-	Scheme   scheme.Scheme
-	Protocol *wire.Protocol
-	Link     topology.Link
-	Part     []bool          // as in node.Config
-	Replicas bool            // the aggregators of a region share one identity
-	EVSteps  []time.Duration // how long an EV may compute
-}
-
-// Counters say where to keep the sums that node.Totals describes.
-type Counters struct {
-	Wire           *wire.Traffic
-	Hosts, Streams *int64
-}
 
 // A carrier makes the connections that reach an aggregator.
 type carrier interface {
@@ -38,10 +20,8 @@ type carrier interface {
 
 // A Network takes connections to the aggregators of a cluster.
 type Network struct {
-	Config
-	clock   *clock.Clock
+	spec.Run
 	cluster *aggregator.Cluster
-	count   Counters
 	carrier carrier
 	hosts   *Hosts // nil unless the handshakes really run
 
@@ -54,8 +34,8 @@ type Network struct {
 }
 
 // New returns a network whose carrier is events alone.
-func New(c Config, cluster *aggregator.Cluster, clk *clock.Clock, count Counters) *Network {
-	n := &Network{Config: c, clock: clk, cluster: cluster, count: count, flawless: c.Link.Flawless(), random: seeded.New(c.Seed, "link")}
+func New(run spec.Run, cluster *aggregator.Cluster) *Network {
+	n := &Network{Run: run, cluster: cluster, flawless: run.Link.Flawless(), random: seeded.New(run.Seed, "link")}
 	n.carrier, cluster.Publish = (*scheduled)(n), n.publish
 	return n
 }
@@ -87,7 +67,7 @@ func (n *Network) DeadEnd(l wire.Listener, refused bool) wire.End {
 	d := take(&n.spareDeadEnds)
 	d.network, d.listener = n, l
 	if refused {
-		n.clock.After(2*n.Link.Latency, d)
+		n.Clock.After(2*n.Link.Latency, d)
 	}
 	return d
 }
@@ -124,8 +104,8 @@ func (n *Network) publish(from int, b wire.Beacon) {
 	if n.hosts != nil {
 		n.hosts.gossip.Publish(from, b)
 	}
-	m := n.cluster.Map
-	n.clock.After(n.cluster.Gossip.Latency, clock.Func(func() {
+	m := n.Map
+	n.Clock.After(n.Gossip.Latency, clock.Func(func() {
 		for i := range m.Degree(from) {
 			to := m.Neighbour(from, i)
 			if n.hosts != nil {

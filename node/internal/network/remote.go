@@ -63,13 +63,13 @@ func (n *Network) DialRemote(
 	}
 	r.ctx, r.stop = context.WithCancel(ctx)
 	n.carrier = r
-	for _, o := range n.cluster.Outages {
-		if o.From > 0 && o.Strikes(0) && n.cluster.Holds {
-			n.clock.At(o.From, clock.Func(func() { d.Pause(func() { r.prepareHangUps(&o) }) }))
-			n.clock.At(o.From+time.Microsecond, clock.Func(func() { d.Pause(r.awaitHangUps) }))
+	for _, o := range n.Outages {
+		if o.From > 0 && o.Strikes(0) && n.Held != nil {
+			n.Clock.At(o.From, clock.Func(func() { d.Pause(func() { r.prepareHangUps(&o) }) }))
+			n.Clock.At(o.From+time.Microsecond, clock.Func(func() { d.Pause(r.awaitHangUps) }))
 		}
 		if o.Loses == outage.Server && o.Strikes(0) {
-			n.clock.At(o.From, clock.Func(func() { r.crash(o.Reset) }))
+			n.Clock.At(o.From, clock.Func(func() { r.crash(o.Reset) }))
 		}
 	}
 	if err := r.probe(); err != nil {
@@ -100,7 +100,7 @@ func (r *Remote) connectAll() error {
 	turns := make(chan struct{}, atOnce)
 	for c := range r.conns {
 		endsAtOnce := func(o outage.Outage) bool { return o.From == 0 && o.Hits(uint32(c.charger), 0) }
-		if slices.ContainsFunc(r.network.cluster.Outages, endsAtOnce) {
+		if slices.ContainsFunc(r.network.Outages, endsAtOnce) {
 			continue
 		}
 		turns <- struct{}{}
@@ -171,7 +171,7 @@ func (r *Remote) Close() []Trouble {
 		c.HangUp()
 	}
 	r.running.Wait()
-	*r.network.count.Wire = r.bytes
+	r.network.Totals.Wire = r.bytes
 	if count := r.server.HeldBack() - r.heldBack; count > 0 && r.fault == nil {
 		rest := fmt.Errorf("a dial was delayed, since a charger that hangs up leaves its id unused for %v", r.server.Rest())
 		r.troubles = append(r.troubles, Trouble{First: rest, Count: int(count)})
@@ -228,7 +228,7 @@ func (r *Remote) dial(o wire.Opening, to int32, l wire.Listener) wire.End {
 
 // tell has the EV hear a signal as the next event.
 func (c *remoteConn) tell(kind wire.SignalKind) {
-	c.network.clock.After(0, clock.Func(func() {
+	c.network.Clock.After(0, clock.Func(func() {
 		if c.listener != nil {
 			c.listener.Hear(wire.Signal{Kind: kind}, wire.Call{})
 		}
@@ -261,7 +261,7 @@ func (c *remoteConn) Send(call wire.Call) {
 func (c *remoteConn) post(s wire.Signal, to wire.Call) {
 	c.conductor.Post(clock.Func(func() {
 		if s.Kind == wire.Finished {
-			s.Time = c.network.clock.Now()
+			s.Time = c.network.Clock.Now()
 		}
 		if c.life.Err() == nil {
 			c.listener.Hear(s, to)
@@ -288,7 +288,7 @@ func (c *remoteConn) connect() wire.Signal {
 			return c.callFailed(c.life, err)
 		}
 	}
-	if c.server.SpeaksOCPP() && !c.network.cluster.Holds {
+	if c.server.SpeaksOCPP() && c.network.Held == nil {
 		return c.call(c.life, target.Authorize)
 	}
 	return wire.Signal{Kind: wire.Finished}
@@ -305,7 +305,7 @@ func (c *remoteConn) hold(real *target.Conn) {
 func (c *remoteConn) watch() {
 	select {
 	case <-c.real.Done():
-		if c.network.cluster.Holds {
+		if c.network.Held != nil {
 			c.post(c.failed(c.life, c.real.Err()), wire.Call{})
 		}
 	case <-c.life.Done():
@@ -342,7 +342,7 @@ func (c *remoteConn) deferred(r target.Reply) wire.Signal {
 }
 
 func (c *remoteConn) callFailed(ctx context.Context, err error) wire.Signal {
-	if c.real.Err() != nil && c.network.cluster.Holds { // watch notes it
+	if c.real.Err() != nil && c.network.Held != nil { // watch notes it
 		return wire.Signal{Kind: wire.Broken}
 	}
 	return c.failed(ctx, err)

@@ -80,7 +80,7 @@ func (s *scheduled) dial(o wire.Opening, to int32, l wire.Listener) wire.End {
 // after schedules an event, which must end by calling fired.
 func (c *conn) after(d time.Duration, event clock.Action) {
 	c.events++
-	c.network.clock.After(d, event)
+	c.network.Clock.After(d, event)
 }
 
 func (c *conn) fired() {
@@ -206,7 +206,7 @@ func (k *call) deliver() {
 	c := k.conn
 	k.conn = nil
 	if k.reply.Kind == wire.Connected {
-		c.opened = c.network.clock.Now()
+		c.opened = c.network.Clock.Now()
 	}
 	c.listener.Hear(k.reply, k.Call)
 }
@@ -265,7 +265,7 @@ func (c *conn) Release() {
 // count counts bytes. Real hosts meter most of them for themselves.
 func (c *conn) count(t wire.Traffic) {
 	if !c.session.Replay {
-		c.network.count.Wire.Add(t)
+		c.network.Totals.Wire.Add(t)
 	}
 }
 

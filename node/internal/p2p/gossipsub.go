@@ -11,6 +11,7 @@ import (
 	pubsub "github.com/libp2p/go-libp2p-pubsub"
 	"github.com/libp2p/go-libp2p/core/event"
 	"github.com/libp2p/go-libp2p/core/peer"
+
 	"github.com/peaksim/peaksim/node/internal/wire"
 	"github.com/peaksim/peaksim/topology"
 )

@@ -10,6 +10,7 @@ import (
 
 	p2pnet "github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/protocol"
+
 	"github.com/peaksim/peaksim/node/internal/wire"
 	"github.com/peaksim/peaksim/scheme/zhang"
 	"github.com/peaksim/peaksim/topology"

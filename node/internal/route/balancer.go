@@ -2,26 +2,18 @@ package route
 
 import (
 	"slices"
-	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/internal/seeded"
 	"github.com/peaksim/peaksim/node/internal/ratelimit"
+	"github.com/peaksim/peaksim/node/internal/spec"
 )
-
-// Balancer describes the balancer that each region has.
-type Balancer struct {
-	Kind   string        // round-robin, least-connections, random or hash
-	Detect time.Duration // until it learns of a crash, and of its end
-	Rate   float64       // dials a second; zero: unlimited
-}
 
 // Balancers send every dial to an aggregator of the EV's region that they believe up.
 type Balancers struct {
-	Balancer
-	Throttled *int64 // counts the dials past the rate
-
+	spec.Balancer
+	totals   *spec.Totals
 	clock    *clock.Clock
 	random   seeded.Key
 	regionOf []*region // by aggregator
@@ -38,11 +30,11 @@ type region struct {
 	least   *tournament // for least-connections
 }
 
-// NewBalancers returns the balancers of so many aggregators.
-func NewBalancers(b Balancer, seed uint64, aggregators int, regionOf func(int) int, s outage.Schedule, clk *clock.Clock) *Balancers {
-	all := &Balancers{Balancer: b, clock: clk, random: seeded.New(seed, "balancer")}
+func newBalancers(run spec.Run) *Balancers {
+	b, clk, regionOf := run.Balancer, run.Clock, run.Map.Region
+	all := &Balancers{Balancer: b, totals: run.Totals, clock: clk, random: seeded.New(run.Seed, "balancer")}
 	var r *region
-	for a := range aggregators {
+	for a := range run.Machines {
 		if a == 0 || regionOf(a) != regionOf(a-1) {
 			r = &region{first: int32(a), limit: ratelimit.PerSecond(b.Rate)}
 		}
@@ -54,8 +46,8 @@ func NewBalancers(b Balancer, seed uint64, aggregators int, regionOf func(int) i
 			r.least = newTournament(len(r.up))
 		}
 	}
-	for i := range s {
-		if o := &s[i]; o.Loses == outage.Server {
+	for i := range run.Outages {
+		if o := &run.Outages[i]; o.Loses == outage.Server {
 			lag := b.Detect
 			if o.Announced {
 				lag = 0
@@ -98,7 +90,7 @@ func (b *Balancers) Pick(d Dial) int32 {
 		return Refused
 	}
 	if !r.limit.Allows(b.clock.Now()) {
-		*b.Throttled++
+		b.totals.Throttled++
 		return Refused
 	}
 	var a int32

@@ -1,7 +1,10 @@
 // Package route decides which aggregator a dial goes to.
 package route
 
-import "github.com/peaksim/peaksim/topology"
+import (
+	"github.com/peaksim/peaksim/node/internal/spec"
+	"github.com/peaksim/peaksim/topology"
+)
 
 // A Dial is what is known of an attempt before it is made.
 type Dial struct {
@@ -25,6 +28,21 @@ type Route interface {
 	Place(home int32) (aggregator int32)
 	// Closed says that a connection to an aggregator that it returned has ended.
 	Closed(aggregator int32)
+}
+
+// New returns the route of a run.
+func New(run spec.Run) Route {
+	if run.Balancer.Kind != "" {
+		return newBalancers(run)
+	}
+	var r Route = Home{}
+	if run.Client.Failover {
+		r = Failover{Map: run.Map}
+	}
+	if run.Gossip.Interval > 0 {
+		r = Redirect{Route: r}
+	}
+	return r
 }
 
 // Home sends every dial to the EV's own aggregator.

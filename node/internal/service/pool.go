@@ -58,7 +58,7 @@ func (p *pool) start(c *Call) {
 	if s.Exponential {
 		d = time.Duration(c.draw.Exponential() * float64(d))
 	}
-	s.clock.After(s.Background.WallTime(s.clock.Now(), d), (*timeIsUp)(c))
+	s.clock.After(s.background.WallTime(s.clock.Now(), d), (*timeIsUp)(c))
 }
 
 func (p *pool) fail(c *Call) {

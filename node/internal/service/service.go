@@ -3,33 +3,15 @@
 package service
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/internal/observe"
 	"github.com/peaksim/peaksim/internal/seeded"
 	"github.com/peaksim/peaksim/node/internal/background"
+	"github.com/peaksim/peaksim/node/internal/spec"
 )
-
-// Config describes a service, as node.Service does.
-type Config struct {
-	Name          string
-	Pool          int
-	Time          time.Duration
-	Exponential   bool
-	Timeout       time.Duration
-	QueueLimit    int
-	PerAggregator bool
-	Calls         []int
-	Background    background.Loads
-}
-
-// An Observer is told how the services fare.
-type Observer interface {
-	ServiceLoad(at time.Duration, service, busy, queued int)
-	ServiceWaited(service int, wait time.Duration, served bool)
-	// PoolBusy gives the places in use at one aggregator, where each has a pool of its own.
-	PoolBusy(at time.Duration, service, aggregator, busy int)
-}
 
 // An Outcome is how a call ended.
 type Outcome uint8
@@ -74,11 +56,12 @@ type Tenant struct {
 
 // A Service serves calls.
 type Service struct {
-	Config
+	spec.Service
 	Index int
 
 	clock        *clock.Clock
-	observer     Observer
+	observer     observe.Observer
+	background   background.Loads
 	calls        []*Service
 	pools        []pool // one, or one for each aggregator
 	busy, queued int    // in all of them
@@ -88,12 +71,15 @@ type Service struct {
 // Services are those of one run.
 type Services []*Service
 
-// New returns a service for each description.
-func New(configs []Config, aggregators int, clk *clock.Clock, o Observer) (all Services) {
-	for i, c := range configs {
-		s := &Service{Config: c, Index: i, clock: clk, observer: o, pools: make([]pool, 1)}
+// New returns the services of a run.
+func New(run spec.Run) (all Services) {
+	for i, c := range run.Backend.Services {
+		s := &Service{Service: c, Index: i, clock: run.Clock, observer: run.Observer, pools: make([]pool, 1)}
 		if c.PerAggregator {
-			s.pools = make([]pool, aggregators)
+			s.pools = make([]pool, len(run.Machines))
+		}
+		if c.Background != nil {
+			s.background = *c.Background
 		}
 		for n := range s.pools {
 			s.pools[n].service, s.pools[n].index = s, n
@@ -101,7 +87,7 @@ func New(configs []Config, aggregators int, clk *clock.Clock, o Observer) (all S
 		all = append(all, s)
 	}
 	for _, s := range all {
-		for _, i := range s.Calls {
+		for _, i := range *cmp.Or(s.Calls, new([]int)) {
 			s.calls = append(s.calls, all[i])
 		}
 	}

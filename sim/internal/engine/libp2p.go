@@ -34,7 +34,7 @@ type virtualTrial struct {
 
 // runLibp2p plays a trial on real hosts in virtual time.
 func runLibp2p(ctx context.Context, t *trial) error {
-	t.nodes = node.New(t.config, &t.clock, t.recorder)
+	t.nodes = node.NewObserved(t.config, &t.clock, t.recorder)
 	b := &virtualTrial{trial: t}
 	done := make(chan error, 1)
 	go func() {

@@ -88,7 +88,7 @@ func runLive(ctx context.Context, t *trial) error {
 	defer affinity.Confine(ours)()
 
 	t.config.Machines[0].Background = nil
-	t.nodes = node.New(t.config, &t.clock, evsOnly{t.recorder})
+	t.nodes = node.NewObserved(t.config, &t.clock, evsOnly{t.recorder})
 	conductor := clock.NewConductor(&t.clock, func() {})
 	hosts, err := t.nodes.DialLoopback(conductor, child.address)
 	if err != nil {

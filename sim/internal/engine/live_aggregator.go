@@ -11,6 +11,7 @@ import (
 
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/cputime"
+	"github.com/peaksim/peaksim/internal/observe"
 	"github.com/peaksim/peaksim/node"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
 	"github.com/peaksim/peaksim/topology"
@@ -38,7 +39,7 @@ func init() {
 
 // A loadObserver is the child's Observer. The process's CPU time replaces Busy.
 type loadObserver struct {
-	node.DetailObserver // the EVs' events never happen here
+	observe.Observer // the EVs' events never happen here
 	report
 	cores      float64
 	sampled    time.Duration
@@ -46,6 +47,7 @@ type loadObserver struct {
 }
 
 func (*loadObserver) Busy(time.Duration, int, float64) {}
+func (*loadObserver) Follows(uint32) bool              { return false }
 
 func (g *loadObserver) Queued(at time.Duration, _, jobs int) {
 	g.report.Queued = append(g.report.Queued, level{at, float64(jobs)})
@@ -101,7 +103,7 @@ func serveLive(in io.Reader, out io.Writer) error {
 	}
 	var clk clock.Clock
 	g := &loadObserver{cores: float64(o.Machine.Cores)}
-	nodes := node.New(node.Config{
+	nodes := node.NewObserved(node.Config{
 		Seed: o.Seed, Scheme: s, Map: scenario.LoneAggregator(), Client: o.Client, Machines: []node.Aggregator{o.Machine},
 		Queueing: o.Queueing, Backend: o.Backend, Outages: o.Outages, Link: topology.Link{Plain: o.Plain},
 	}, &clk, g)

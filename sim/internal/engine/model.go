@@ -14,7 +14,7 @@ const stepsBetweenChecks = 1 << 13
 
 // runModel plays a trial as discrete events.
 func runModel(ctx context.Context, t *trial) error {
-	t.nodes = node.New(t.config, &t.clock, t.recorder)
+	t.nodes = node.NewObserved(t.config, &t.clock, t.recorder)
 	t.nodes.ConnectDirectly()
 	t.schedule()
 	horizon, missed := t.horizon(), t.watchSLOs()

@@ -109,7 +109,7 @@ func (r *LoadTest) Play(ctx context.Context, o Options) (run *results.Run, warni
 	// The server and the way to it are real, so nothing of them is modelled.
 	t.config.Link, t.config.Balancer = topology.Link{}, node.Balancer{}
 	t.config.Backend, t.config.Queueing = node.Backend{Services: t.config.Backend.Services}, node.Queueing{Limit: math.MaxInt}
-	t.nodes = node.New(t.config, &t.clock, evsOnly{t.recorder})
+	t.nodes = node.NewObserved(t.config, &t.clock, evsOnly{t.recorder})
 	conductor := clock.NewConductor(&t.clock, func() {})
 	running, stop := context.WithCancel(ctx)
 	defer stop()
