@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/peaksim/peaksim/internal/limit"
 )
 
 // A Delay is what one limit cost one kind of work. Each job's delay is charged to the limit
@@ -15,16 +17,14 @@ type Delay struct {
 	LongestS float64 `json:"longest_s"`
 }
 
-const noBottleneck = "none"
-
 // Delays are nothing to speak of if they are below both of these.
 const (
 	slightShare = 0.05 // of the latency of that kind of work
 	slightS     = 0.1  // for any one job
 )
 
-// A suffering is all that one kind of work was delayed by.
-type suffering struct {
+// A workDelay is all that one kind of work was delayed by.
+type workDelay struct {
 	message string
 	meanS   float64 // for each request or message
 	worst   Delay
@@ -36,21 +36,21 @@ func (r *Run) FindBottleneck() {
 	if r.Delays == nil && r.Bottleneck == "" {
 		r.Bottleneck = r.mostLoaded()
 	} else {
-		r.Bottleneck = cmp.Or(r.worstDelay().Limit, noBottleneck)
+		r.Bottleneck = cmp.Or(r.worstDelay().Limit, limit.None.Name(nil))
 	}
 }
 
 func (r *Run) worstDelay() Delay {
-	var all []suffering
+	var all []workDelay
 	for _, m := range append([]Message{{Sent: r.Requests}}, r.Messages...) {
-		if s, matters := r.sufferingOf(m); matters {
+		if s, matters := r.delayOf(m); matters {
 			all = append(all, s)
 		}
 	}
-	slices.SortStableFunc(all, func(a, b suffering) int { return cmp.Compare(b.meanS, a.meanS) })
+	slices.SortStableFunc(all, func(a, b workDelay) int { return cmp.Compare(b.meanS, a.meanS) })
 	for _, v := range r.SLO {
 		slo, err := ParseSLO(v.SLO)
-		if i := slices.IndexFunc(all, func(s suffering) bool { return err == nil && slo.figure.covers(s.message) }); !v.Met && i >= 0 {
+		if i := slices.IndexFunc(all, func(s workDelay) bool { return err == nil && slo.figure.covers(s.message) }); !v.Met && i >= 0 {
 			return all[i].worst
 		}
 	}
@@ -68,8 +68,8 @@ func (f *figure) covers(message string) bool {
 	return message == ""
 }
 
-// sufferingOf takes a kind of message, or one without a name that stands for the requests.
-func (r *Run) sufferingOf(m Message) (s suffering, matters bool) {
+// delayOf takes a kind of message, or one without a name that stands for the requests.
+func (r *Run) delayOf(m Message) (s workDelay, matters bool) {
 	latencyS := m.LatencyMs.P50 / 1000
 	if m.Name == "" {
 		latencyS = r.LatencyMs.Mean / 1000
@@ -82,8 +82,8 @@ func (r *Run) sufferingOf(m Message) (s suffering, matters bool) {
 			s.worst = d
 		}
 	}
-	if s.worst.Limit == "listen_backlog" && r.CPU.SaturatedS > 0 { // a longer backlog would only queue the dials for the cores
-		s.worst.Limit = "cpu"
+	if r.limit(s.worst.Limit).Row().NeedsBusyCores && r.CPU.SaturatedS > 0 { // lifting it would only move the wait to the cores
+		s.worst.Limit = limit.CPU.Name(nil)
 	}
 	s.message = m.Name
 	return s, s.meanS > slightShare*latencyS || longestS >= slightS
@@ -92,18 +92,18 @@ func (r *Run) sufferingOf(m Message) (s suffering, matters bool) {
 // mostLoaded returns a limit on connections that was reached, or else what was saturated longest
 // or busiest. Dropped dials and deferred boots only follow from saturation, if there is any.
 func (r *Run) mostLoaded() string {
-	top := slices.MaxFunc(append([]Service{{Name: "cpu", SaturatedS: r.CPU.SaturatedS, Peak: r.CPU.Peak}}, r.Services...), func(a, b Service) int {
+	top := slices.MaxFunc(append([]Service{{Name: limit.CPU.Name(nil), SaturatedS: r.CPU.SaturatedS, Peak: r.CPU.Peak}}, r.Services...), func(a, b Service) int {
 		return cmp.Or(cmp.Compare(a.SaturatedS, b.SaturatedS), cmp.Compare(a.Peak, b.Peak))
 	})
 	switch c := r.Connections; {
 	case c.Refused > 0:
-		return "max_connections"
+		return limit.MaxConnections.Name(nil)
 	case top.SaturatedS == 0 && c.Deferred > 0:
-		return "admission"
+		return limit.Admission.Name(nil)
 	case top.SaturatedS == 0 && c.Dropped > 0:
-		return "listen_backlog"
+		return limit.ListenBacklog.Name(nil)
 	case top.Peak > 0:
 		return top.Name
 	}
-	return noBottleneck
+	return limit.None.Name(nil)
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/peaksim/peaksim/internal/reason"
 )
 
 // A figure is one number of a run. SLOs, early stopping, sweeps and tables all find it
@@ -22,10 +24,10 @@ type figure struct {
 	// least is a value that it is certain to reach in a run under way, if that can be known.
 	least func(*progress) float64
 
-	unbounded   func(*Run) string // why it has no value, if not because too many requests fail
-	ofServer    bool              // only the aggregator can tell it
-	ofSuccesses bool              // it covers only the requests that succeeded
-	ofMessages  bool              // it is of the worst kind of message, or else of the one named in message
+	unbounded   reason.Code // why it has no value, if not because too many requests fail
+	ofServer    bool        // only the aggregator can tell it
+	ofSuccesses bool        // it covers only the requests that succeeded
+	ofMessages  bool        // it is of the worst kind of message, or else of the one named in message
 	message     string
 	since       release
 }

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/peaksim/peaksim/internal/reason"
 )
 
 // figures lists every figure of a run, in the order of a sweep's columns.
@@ -86,7 +88,7 @@ var figures = []figure{
 		read: ofWorstMinute(func(w *WorstMinute) float64 { return w.FailedShare }),
 	},
 	{
-		name: "recovery", column: "recovery_s", unit: inSeconds, since: withWorstMinute, samples: struck, unbounded: whyNoRecovery,
+		name: "recovery", column: "recovery_s", unit: inSeconds, since: withWorstMinute, samples: struck, unbounded: reason.NeverBack,
 		read:  func(r *Run) float64 { return slowestRecovery(r.Recovery) },
 		least: func(p *progress) float64 { return p.recoveryS() },
 	},
@@ -141,19 +143,10 @@ var (
 	chargers = &samples{func(r *Run) int64 { return cmp.Or(r.Offline, &Offline{}).Chargers }, "no charger holds a connection"}
 )
 
-const outlasting = "an outage outlasts the run, so lengthen duration"
-
-func whyNoRecovery(r *Run) string {
-	if slices.ContainsFunc(r.Recovery, Recovery.unfinished) {
-		return outlasting
-	}
-	return "over 1% never came back"
-}
-
 func offlineFigure(name, column string, u unit, read func(*Offline) float64) figure {
 	return figure{
 		name: "offline." + name, column: column, heading: "offline " + name, unit: u, since: withOffline, samples: chargers,
-		unbounded: func(*Run) string { return "over 1% of the spells offline were not seen to end" },
+		unbounded: reason.StillOffline,
 		read: func(r *Run) float64 {
 			if r.Offline == nil {
 				return unbounded
@@ -202,7 +195,7 @@ func messageFigure(message, what string) figure {
 		name:  strings.Replace("messages."+message+"."+what, "..", ".", 1), column: column, heading: "messages " + what, unit: u,
 		since: withOffline, ofMessages: true, message: message,
 		samples:   &samples{sent, strings.Replace("no "+message+" message was sent", "  ", " ", 1)},
-		unbounded: func(*Run) string { return "over 1% of the messages got no answer" },
+		unbounded: reason.MessagesFail,
 		read: func(r *Run) float64 {
 			_, value := worstMessage(r, message, read)
 			return unboundedIf(r.Offline == nil && what != "lost", value)

@@ -80,9 +80,9 @@ func (g *groupRecord) add(planned, latency time.Duration) {
 // Ended records when an EV's request that has succeeded or failed was planned. The latency
 // of a failure is negative.
 func (r *Recorder) Ended(planned, latency time.Duration) {
-	r.wishes.add(planned, latency)
+	r.evRequests.add(planned, latency)
 	for i := range r.watches {
-		r.watches[i].wishes.add(latency, r.watches[i].slo.limit)
+		r.watches[i].evRequests.add(latency, r.watches[i].slo.limit)
 	}
 }
 
@@ -103,8 +103,8 @@ func (r *Recorder) Returned(planned, latency time.Duration) {
 
 // divide gives each group its own histogram.
 func (r *Recorder) divide() {
-	if r.wishes.latency == nil {
-		r.wishes.latency, r.returns.latency = r.latency.clone(), &histogram{digits: 3}
+	if r.evRequests.latency == nil {
+		r.evRequests.latency, r.returns.latency = r.latency.clone(), &histogram{digits: 3}
 	}
 }
 
@@ -115,7 +115,7 @@ func (r *Recorder) returnsIn(second int) int64 {
 	return 0
 }
 
-func (r *Recorder) wishesIn(second int) int64 {
+func (r *Recorder) evRequestsIn(second int) int64 {
 	return int64(r.seconds[second].Requests) - r.returnsIn(second)
 }
 
@@ -125,7 +125,7 @@ func (r *Recorder) absorbGroups(other *Recorder) {
 		r.divide()
 		other.divide()
 	}
-	for _, pair := range [][2]*groupRecord{{&r.wishes, &other.wishes}, {&r.returns, &other.returns}} {
+	for _, pair := range [][2]*groupRecord{{&r.evRequests, &other.evRequests}, {&r.returns, &other.returns}} {
 		g, from := pair[0], pair[1]
 		g.failed += from.failed
 		g.minutes.merge(from.minutes)
@@ -148,14 +148,14 @@ func (g *groupRecord) finish(name string, requests int64) Group {
 func (r *Recorder) finishGroups(run *Run) {
 	seconds := len(r.seconds)
 	if r.returnCount == 0 {
-		run.WorstMinute = r.wishes.minutes.worst(seconds, r.wishesIn, run.Unfinished, run.LatencyMs.Max)
+		run.WorstMinute = r.evRequests.minutes.worst(seconds, r.evRequestsIn, run.Unfinished, run.LatencyMs.Max)
 		return
 	}
-	wishes, back := r.wishes.finish(evRequests, run.Requests-r.returnCount), r.returns.finish(returns, r.returnCount)
-	run.Groups = []Group{wishes, back}
+	own, back := r.evRequests.finish(evRequests, run.Requests-r.returnCount), r.returns.finish(returns, r.returnCount)
+	run.Groups = []Group{own, back}
 	run.WorstMinute = r.returns.minutes.worst(seconds, r.returnsIn, back.Unfinished, back.LatencyMs.Max)
-	if wishes.Requests > 0 {
-		run.WorstMinute.take(r.wishes.minutes.worst(seconds, r.wishesIn, wishes.Unfinished, wishes.LatencyMs.Max))
+	if own.Requests > 0 {
+		run.WorstMinute.take(r.evRequests.minutes.worst(seconds, r.evRequestsIn, own.Unfinished, own.LatencyMs.Max))
 	}
 }
 

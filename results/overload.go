@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/internal/prose"
 )
 
@@ -23,11 +24,12 @@ func (r *Run) FindGrowingQueues(durationS float64, unsent [3]int64) {
 	if end > len(r.Seconds) { // the run was cut short
 		return
 	}
-	heldUp := func(limit string) bool {
-		return slices.ContainsFunc(r.Delays, func(d Delay) bool { return d.Limit == limit && d.LongestS >= 1 })
+	heldUp := func(name string) bool {
+		return slices.ContainsFunc(r.Delays, func(d Delay) bool { return d.Limit == name && d.LongestS >= 1 })
 	}
-	if growing(end, func(n int) (float64, int) { return r.Seconds[n].CPUPeak, int(r.Seconds[n].QueueMax) }) && heldUp("cpu") {
-		r.Growing = append(r.Growing, "cpu")
+	cpu := limit.CPU.Name(nil)
+	if growing(end, func(n int) (float64, int) { return r.Seconds[n].CPUPeak, int(r.Seconds[n].QueueMax) }) && heldUp(cpu) {
+		r.Growing = append(r.Growing, cpu)
 	}
 	for _, s := range r.Services {
 		if growing(end, func(n int) (float64, int) { return s.Seconds[n].Utilisation, s.Seconds[n].QueueMax }) && heldUp(s.Name) {
@@ -72,7 +74,7 @@ func (r *Run) growthPhrase() string {
 	if len(r.Growing) == 0 {
 		return ""
 	}
-	queues := map[string]string{"cpu": "the queue for the CPU", atChargers: "the backlog of messages at the chargers"}
+	queues := map[string]string{limit.CPU.Name(nil): "the queue for the CPU", atChargers: "the backlog of messages at the chargers"}
 	return cmp.Or(queues[r.Growing[0]], "the queue for "+r.Growing[0]) + " was still growing when the run ended"
 }
 

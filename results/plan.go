@@ -3,6 +3,8 @@ package results
 import (
 	"encoding/json"
 	"slices"
+
+	"github.com/peaksim/peaksim/internal/reason"
 )
 
 // Plans is the record of a capacity search, as in plan.json.
@@ -145,6 +147,8 @@ type Confirmation struct {
 	Whole    bool      `json:"whole,omitempty"`    // they were the whole evening, and not its busiest part
 	SLO      []Verdict `json:"slo,omitempty"`      // on libp2p, for the whole evening or if they differ
 	Reason   string    `json:"reason,omitempty"`   // why it did not run, or what differed
+	// ReasonCode is for programs, which are not to read Reason. Plans of earlier releases have none.
+	ReasonCode reason.Code `json:"reason_code,omitempty"`
 }
 
 // Missed reports whether some scheme has no plan.
@@ -186,7 +190,11 @@ type Assessment struct {
 	MetIn    int       `json:"met_in"` // replications
 	Standing Standing  `json:"standing"`
 	Reason   string    `json:"reason,omitempty"` // why some replication had no value
+	// ReasonCode is as in a Confirmation.
+	ReasonCode reason.Code `json:"reason_code,omitempty"`
 }
+
+func (a *Assessment) code() reason.Code { return reason.OfStored(a.ReasonCode, a.Reason) }
 
 func (p *Plan) answered() bool { return p.Value != nil || p.Values != nil }
 

@@ -8,23 +8,23 @@ import (
 // A Recorder gathers one run's events. Those of one aggregator must come in
 // order of time.
 type Recorder struct {
-	duration          time.Duration
-	end               time.Duration // of the last activity
-	aggregators       []aggregatorRecord
-	seconds           []Second // holding sums in place of means until Finish
-	latency, wait     histogram
-	binS, maxBins     int
-	wishes, returns   groupRecord // the EVs' own requests, and the others
-	returnsBegun      []uint32    // by second
-	returnCount       int64
-	online, offline   gauge    // chargers
-	spells            survival // offline
-	connectionChanges []int32  // by second
-	services          []serviceRecord
-	messages          []messageRecord
-	recoveries        []recoveryRecord
-	watches           []watch
-	trace             tracer
+	duration            time.Duration
+	end                 time.Duration // of the last activity
+	aggregators         []aggregatorRecord
+	seconds             []Second // holding sums in place of means until Finish
+	latency, wait       histogram
+	binS, maxBins       int
+	evRequests, returns groupRecord // the EVs' own requests, and the others
+	returnsBegun        []uint32    // by second
+	returnCount         int64
+	online, offline     gauge    // chargers
+	spells              survival // offline
+	connectionChanges   []int32  // by second
+	services            []serviceRecord
+	messages            []messageRecord
+	recoveries          []recoveryRecord
+	watches             []watch
+	trace               tracer
 }
 
 // An aggregatorRecord is the running record of one aggregator.
@@ -40,7 +40,7 @@ type aggregatorRecord struct {
 func NewRecorder(duration time.Duration, machines []Machine) *Recorder {
 	r := &Recorder{duration: duration, latency: histogram{digits: 3}, wait: histogram{digits: 3}, spells: newSurvival()}
 	room := duration/time.Second + 600 // growing a list by the second would take longer than a quiet evening
-	r.seconds, r.wishes.minutes, r.connectionChanges = make([]Second, 0, room), make(minutes, 0, room), make([]int32, 0, room)
+	r.seconds, r.evRequests.minutes, r.connectionChanges = make([]Second, 0, room), make(minutes, 0, room), make([]int32, 0, room)
 	r.chooseBins(len(machines))
 	for _, m := range machines {
 		t := aggregatorRecord{Aggregator: Aggregator{Machine: m, BinS: r.binS}, latency: &r.latency, wait: &r.wait}

@@ -1,7 +1,6 @@
 package results
 
 import (
-	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/stat"
@@ -35,7 +34,9 @@ func assess(verdicts []Verdict) Assessment {
 		if v.Value != nil {
 			samples = append(samples, *v.Value)
 		}
-		a.Reason = cmp.Or(a.Reason, v.Reason)
+		if a.Reason == "" && v.Reason != "" {
+			a.Reason, a.ReasonCode = v.Reason, v.code
+		}
 	}
 	if len(samples) < len(verdicts) {
 		return a

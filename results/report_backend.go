@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/internal/prose"
 	"github.com/peaksim/peaksim/results/internal/chart"
 	"github.com/peaksim/peaksim/results/internal/page"
@@ -82,7 +83,7 @@ func (s runSet) bottleneckSection() page.Section {
 		q.X = shares.linear(1)
 		return q
 	}
-	quantities := []chart.Quantity{use("CPU", "cpu", func(r *Run) (float64, int) { return r.CPU.Peak, r.CPU.SaturatedS })}
+	quantities := []chart.Quantity{use("CPU", limit.CPU.Name(nil), func(r *Run) (float64, int) { return r.CPU.Peak, r.CPU.SaturatedS })}
 	for _, service := range s.services() {
 		quantities = append(quantities, use("Pool of "+service.Name, service.Name, func(r *Run) (float64, int) {
 			if v := r.service(service.Name); v != nil {

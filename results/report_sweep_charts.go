@@ -149,7 +149,7 @@ var p99View = view{
 
 // figureView draws one of the rows' figures. Only a recovery can be without a value.
 func figureView(name, column, title, unit string, axis func(extent) chart.Axis) view {
-	return view{name, chart.Panel{Title: title, Unit: unit, Beyond: figureOf(column).whyUnbounded(new(Run))}, axis, func(r *Row, x float64) chart.Point {
+	return view{name, chart.Panel{Title: title, Unit: unit, Beyond: figureOf(column).whyUnbounded(new(Run)).Words()}, axis, func(r *Row, x float64) chart.Point {
 		if e := r.figure(column); e != nil {
 			return estimatePoint(*e, x)
 		}

@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/peaksim/peaksim/internal/limit"
+	"github.com/peaksim/peaksim/internal/reason"
 )
 
 // A Run is how one scheme fared.
@@ -203,14 +206,8 @@ type MessageLatency struct {
 	P99 float64 `json:"p99"`
 }
 
-// Connections counts those of all aggregators.
-type Connections struct {
-	Max       int64 `json:"max"`                 // open within one second
-	Refused   int64 `json:"refused"`             // reset, past max_connections
-	Dropped   int64 `json:"dropped"`             // dials, past listen_backlog
-	Deferred  int64 `json:"deferred"`            // boots that admission control put off
-	Throttled int64 `json:"throttled,omitempty"` // dials, past a balancer's rate
-}
+// Connections counts those of all aggregators: Max, Refused, Dropped, Deferred and Throttled.
+type Connections = limit.Connections
 
 // OpenConnections counts those of one aggregator.
 type OpenConnections struct {
@@ -348,6 +345,8 @@ type Verdict struct {
 	Value  *float64 `json:"value"`
 	Met    bool     `json:"met"`
 	Reason string   `json:"reason,omitempty"`
+
+	code reason.Code
 }
 
 const (
@@ -415,6 +414,15 @@ func (r *Run) service(name string) *Service {
 		return &r.Services[i]
 	}
 	return nil
+}
+
+// limit returns the limit that Bottleneck, a Delay or Growing names.
+func (r *Run) limit(name string) limit.Limit {
+	var services []string
+	for _, s := range r.Services {
+		services = append(services, s.Name)
+	}
+	return limit.Named(name, services)
 }
 
 // messages sums the counts of all kinds.

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/internal/yamlfile"
 )
 
@@ -79,12 +80,12 @@ func (s SLO) Judge(r *Run) Verdict {
 	value := s.figure.judged(r)
 	switch why := s.figure.nothingToJudge(r); {
 	case r.ServerUnseen && s.NeedsServer():
-		v.Reason = "only the server could tell"
-		return v
+		return v.without(reason.ServerUnseen)
 	case why != "" && s.lenient:
 		value = 0
 	case why != "":
-		v.Reason = nothingToJudge + why
+		v = v.without(reason.NothingToJudge)
+		v.Reason += ": " + why
 		return v
 	case r.latency == nil:
 		for _, earlier := range r.SLO {
@@ -94,14 +95,17 @@ func (s SLO) Judge(r *Run) Verdict {
 		}
 	}
 	if value == unbounded {
-		v.Reason = s.figure.whyUnbounded(r)
-		return v
+		return v.without(s.figure.whyUnbounded(r))
 	}
 	v.Value, v.Met = &value, s.allows(value)
 	return v
 }
 
-const nothingToJudge = "nothing to judge: "
+// without returns a verdict that has no value, with the reason.
+func (v Verdict) without(why reason.Code) Verdict {
+	v.code, v.Reason = why, why.Words()
+	return v
+}
 
 // Guard returns the SLO that a plan adds where chargers send messages, unless one of the
 // others already limits all of those. Only overload can miss it.
@@ -133,11 +137,11 @@ func (s SLO) MissedInWorstMinute(r *Run) bool {
 	return s.Judge(r).Met && !s.allows(f.judged(r))
 }
 
-func (f *figure) whyUnbounded(r *Run) string {
-	if f.unbounded != nil {
-		return f.unbounded(r)
+func (f *figure) whyUnbounded(r *Run) reason.Code {
+	if f.unbounded == reason.NeverBack && slices.ContainsFunc(r.Recovery, Recovery.unfinished) {
+		return reason.OutlastsRun
 	}
-	return "too many requests fail"
+	return cmp.Or(f.unbounded, reason.RequestsFail)
 }
 
 // noValue says why an SLO's figure has no value, in results that do not give the reason.
@@ -146,7 +150,7 @@ func noValue(slo string) string {
 	if err != nil {
 		return "no value"
 	}
-	return s.figure.whyUnbounded(new(Run))
+	return s.figure.whyUnbounded(new(Run)).Words()
 }
 
 // valueText writes the figure that was judged, or why there is none.

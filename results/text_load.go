@@ -5,38 +5,38 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/internal/prose"
 )
 
 // This file says what was busy, and what held the work up.
 
 func bottleneckSentence(r *Run, s Setting) string {
-	c := r.Connections
-	switch v := r.service(r.Bottleneck); {
+	l, none := r.limit(r.Bottleneck), r.Bottleneck == limit.None.Name(nil)
+	switch service, isPool := l.Service(); {
 	case r.ServerUnseen:
 		return ""
-	case v != nil:
-		return poolSentence(r, v)
-	case r.Bottleneck == "max_connections":
-		return fmt.Sprintf("The bottleneck is max_connections, which reset %s.", prose.Plural(c.Refused, "connection"))
-	case r.Bottleneck == "listen_backlog":
-		return fmt.Sprintf("The bottleneck is listen_backlog, which dropped %s.", prose.Plural(c.Dropped, "dial"))
-	case r.Bottleneck == "admission":
-		return fmt.Sprintf("The bottleneck is admission control, which put off %s.", prose.Plural(c.Deferred, "boot"))
-	case r.Bottleneck == "balancer":
-		return fmt.Sprintf("The bottleneck is the balancer's rate limit, which refused %s.", prose.Plural(c.Throttled, "dial"))
-	case r.Bottleneck == "cpu" && r.CPU.SaturatedS > 0:
+	case isPool:
+		return poolSentence(r, &r.Services[service])
+	case l.Row().Count != nil:
+		return fmt.Sprintf("The bottleneck is %s, which %s.", l.Row().Title, turnedAway(r, l.Row()))
+	case l == limit.CPU && r.CPU.SaturatedS > 0:
 		return "The bottleneck is the CPU. " + saturationSentence(r, s)
-	case r.Bottleneck == "cpu" && (r.Queue.Max == 0 || r.Attempts.Rejected > 0) && len(r.Delays) > 0:
+	case l == limit.CPU && (r.Queue.Max == 0 || r.Attempts.Rejected > 0) && len(r.Delays) > 0:
 		return "The bottleneck is the CPU: work that found it busy was turned away. " + saturationSentence(r, s)
-	case r.Bottleneck == "cpu" && len(r.Delays) > 0:
+	case l == limit.CPU && len(r.Delays) > 0:
 		return fmt.Sprintf("The bottleneck is the CPU, %s. %s", holdupPhrase(r), saturationSentence(r, s))
-	case r.Bottleneck == noBottleneck && max(figureOf("messages.failed").read(r), figureOf("failed").read(r)) > tolerated:
+	case none && max(figureOf("messages.failed").read(r), figureOf("failed").read(r)) > tolerated:
 		return "There is no bottleneck: nothing waited to speak of, so more capacity would not stop the failures. " + saturationSentence(r, s)
-	case r.Bottleneck == noBottleneck && r.CPU.Peak > 0:
+	case none && r.CPU.Peak > 0:
 		return "There is no bottleneck: nothing waited to speak of. " + saturationSentence(r, s)
 	}
 	return saturationSentence(r, s)
+}
+
+// turnedAway says what a limit did, as in "dropped 3 dials".
+func turnedAway(r *Run, l limit.Row) string {
+	return l.Verb + " " + prose.Plural(l.Count(r.Connections), l.Noun)
 }
 
 func holdupPhrase(r *Run) string {

@@ -8,7 +8,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/internal/prose"
+	"github.com/peaksim/peaksim/internal/reason"
 
 	"github.com/peaksim/peaksim/internal/termtext"
 )
@@ -194,10 +196,11 @@ func noAnswer(p *Plans, plan *Plan) string {
 		if len(p.Others) > 0 && plan.Shortfall != nil {
 			where = " in " + plan.Shortfall.Workload
 		}
-		if why, found := strings.CutPrefix(f.Missed.Reason, nothingToJudge); found {
-			return fmt.Sprintf("No value can meet %s%s, which has nothing to judge: %s. Change the SLO or the workload.", f.Missed.SLO, where, why)
-		} else if why == outlasting {
-			return fmt.Sprintf("No value can meet %s%s: %s.", f.Missed.SLO, where, why)
+		switch slo, err := ParseSLO(f.Missed.SLO); {
+		case f.Missed.code() == reason.NothingToJudge && err == nil:
+			return fmt.Sprintf("No value can meet %s%s, which has nothing to judge: %s. Change the SLO or the workload.", slo, where, slo.figure.samples.none)
+		case f.Missed.code() == reason.OutlastsRun:
+			return fmt.Sprintf("No value can meet %s%s: %s.", f.Missed.SLO, where, f.Missed.Reason)
 		}
 		often := ""
 		if e := f.Evenings; e.Tried > 0 {
@@ -207,13 +210,16 @@ func noAnswer(p *Plans, plan *Plan) string {
 			"On average the link takes %s, the EV's own CPU %s and one core of the aggregator %s. Change those, the scheme, the clients or the SLO.",
 			sloPhrase(f.Missed)+where, often, prose.Millis(f.LinkMs), prose.Millis(f.EVMs), prose.Millis(f.AggregatorMs))
 	}
-	parts := []string{"No value in the range searched meets the SLOs."}
-	if p.EveningsAsked > 0 {
-		parts[0] = fmt.Sprintf("No value in the range searched was shown to meet the SLOs on %.4g%% of evenings.", 100*p.EveningsAsked)
+	ofSetUps, subject, outcome := p.several() || len(p.Others) > 0, "No value", "meets the SLOs."
+	if ofSetUps {
+		subject = "No set-up"
 	}
+	if p.EveningsAsked > 0 {
+		outcome = fmt.Sprintf("was shown to meet the SLOs on %.4g%% of evenings.", 100*p.EveningsAsked)
+	}
+	parts := []string{subject + " in the range searched " + outcome}
 	clearly := false // it misses even at the safest
-	if p.several() || len(p.Others) > 0 {
-		parts[0] = strings.Replace(parts[0], "No value", "No set-up", 1)
+	if ofSetUps {
 		if s := plan.Shortfall; s != nil {
 			parts = append(parts, fmt.Sprintf("Even with %s, %s.", p.phrase(plan.Safest.Values), s.phrase()))
 			clearly = s.Evenings.Met == 0 || s.Evenings.AtMost() < p.EveningsAsked
@@ -238,7 +244,8 @@ func noAnswer(p *Plans, plan *Plan) string {
 	case plan.AllRemedies:
 		parts = append(parts, fmt.Sprintf("It would take all of these: %s.", prose.List(remedies)))
 	case len(remedies) > 0:
-		parts = append(parts, fmt.Sprintf("What would help is %s; plan with --vary %s.", strings.Join(remedies, ", or "), strings.Replace(plan.Remedies[0], "admission", "admission.rate", 1)))
+		key := cmp.Or(limit.WithKey(plan.Remedies[0]).Row().Number(), plan.Remedies[0])
+		parts = append(parts, fmt.Sprintf("What would help is %s; plan with --vary %s.", strings.Join(remedies, ", or "), key))
 	case !clearly:
 		parts = append(parts, "A lower --evenings may give an answer.")
 	}
@@ -246,18 +253,11 @@ func noAnswer(p *Plans, plan *Plan) string {
 }
 
 func remedyPhrase(plan *Plan, key string) string {
-	var service int
-	if _, err := fmt.Sscanf(key, "services.%d.pool", &service); err == nil && plan.Run != nil && service >= 0 && service < len(plan.Run.Services) {
+	l := limit.WithKey(key)
+	if service, isPool := l.Service(); isPool && plan.Run != nil && service < len(plan.Run.Services) {
 		return "a larger pool for " + plan.Run.Services[service].Name
 	}
-	return cmp.Or(map[string]string{
-		"aggregator.cores":   "more cores",
-		"client.backoff":     "a shorter back-off (client.backoff)",
-		"client.retries":     "more retries (client.retries)",
-		"client.timeout":     "a longer client.timeout",
-		"client.start_delay": "a shorter client.start_delay",
-		"client.ping":        "more frequent pings (client.ping)",
-	}[key], "raising "+key)
+	return cmp.Or(l.Row().Remedy, "raising "+key)
 }
 
 // shortfall says how a value that is no answer fared.
@@ -277,7 +277,7 @@ func shortfall(q Point) string {
 	}
 	text := fmt.Sprintf("misses %s %s", strings.Join(missed, " or "), onEvenings(q.Replications-met, q.Replications))
 	for _, a := range q.SLO {
-		if a.Reason == outlasting || strings.HasPrefix(a.Reason, nothingToJudge) {
+		if a.code() == reason.OutlastsRun || a.code() == reason.NothingToJudge {
 			return text + " (" + a.Reason + ")"
 		}
 	}
@@ -320,7 +320,7 @@ func confirmationSentence(c Confirmation) string {
 	case c.Ran:
 		return "NOT confirmed, as the engines differ: " + c.Reason + "."
 	}
-	if c.Reason == "that was not asked for" {
+	if reason.OfStored(c.ReasonCode, c.Reason) == reason.NotAsked {
 		return ""
 	}
 	return "Not compared with the libp2p engine: " + c.Reason + "."

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/internal/prose"
 )
 
@@ -13,7 +14,7 @@ func runSentence(r *Run, s Setting) string {
 	parts := slices.Concat(
 		[]string{bottleneckSentence(r, s), imbalanceSentence(r), outcomeSentence(r), attemptsSentence(r), worstMinuteSentence(r, s)},
 		recoverySentences(r, s), limitSentences(r))
-	if !slices.Contains([]string{"", "cpu", noBottleneck}, r.Bottleneck) {
+	if l := r.limit(r.Bottleneck); l != limit.None && l != limit.CPU {
 		parts = append(parts, saturationSentence(r, s))
 	}
 	if g := r.Gossip; g.Redirects > 0 {
@@ -73,9 +74,9 @@ func recoverySentences(r *Run, s Setting) (sentences []string) {
 	who := client(r)
 	for _, o := range r.Recovery[:min(len(r.Recovery), mostNamed)] {
 		after := fmt.Sprintf("After the %s that ended at %s, ", outageName(o), s.moment(int(o.EndS)))
-		missing := prose.Count(o.Struck-o.Back) + " never came back."
+		count, fate := prose.Count(o.Struck-o.Back), " never came back."
 		if o.Left > 0 && o.Left == o.Struck-o.Back {
-			missing = prose.Count(o.Left) + " were not back when their EVs left."
+			fate = " were not back when their EVs left."
 		}
 		switch {
 		case o.unfinished():
@@ -85,11 +86,11 @@ func recoverySentences(r *Run, s Setting) (sentences []string) {
 		case o.Struck == 0:
 			after += "no " + who + " had to come back."
 		case o.P99S == nil:
-			after += strings.Replace(missing, " ", " of "+prose.Plural(o.Struck, who)+" ", 1)
+			after += count + " of " + prose.Plural(o.Struck, who) + fate
 		case o.AllS == nil:
-			after += fmt.Sprintf("99%% of %s were back in %s; %s", prose.Plural(o.Struck, who), recoveryText(o.P99S), missing)
+			after += fmt.Sprintf("99%% of %s were back in %s; %s", prose.Plural(o.Struck, who), recoveryText(o.P99S), count+fate)
 		case o.Left > 0:
-			after += fmt.Sprintf("an estimated 99%% of %s were back in %s; %s", prose.Plural(o.Struck, who), recoveryText(o.P99S), missing)
+			after += fmt.Sprintf("an estimated 99%% of %s were back in %s; %s", prose.Plural(o.Struck, who), recoveryText(o.P99S), count+fate)
 		case o.Struck == 1:
 			after += fmt.Sprintf("the one %s that it struck was back in %s.", who, recoveryText(o.AllS))
 		case *o.AllS == 0:
@@ -115,17 +116,9 @@ func lostSentence(r *Run) string {
 // limitSentences count what the limits did, unless the bottleneck's sentence has.
 func limitSentences(r *Run) []string {
 	sentences := []string{lostSentence(r)}
-	for _, l := range []struct {
-		key, format, noun string
-		n                 int64
-	}{
-		{"listen_backlog", "The listen backlog dropped %s.", "dial", r.Connections.Dropped},
-		{"max_connections", "max_connections reset %s.", "connection", r.Connections.Refused},
-		{"balancer", "The balancer's rate limit refused %s.", "dial", r.Connections.Throttled},
-		{"admission", "Admission control put off %s.", "boot", r.Connections.Deferred},
-	} {
-		if l.n > 0 && r.Bottleneck != l.key {
-			sentences = append(sentences, fmt.Sprintf(l.format, prose.Plural(l.n, l.noun)))
+	for _, l := range limit.All(0) {
+		if row := l.Row(); row.Count != nil && row.Count(r.Connections) > 0 && l != r.limit(r.Bottleneck) {
+			sentences = append(sentences, row.Subject+" "+turnedAway(r, row)+".")
 		}
 	}
 	return sentences

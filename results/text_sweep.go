@@ -1,6 +1,7 @@
 package results
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -44,8 +45,7 @@ func (s *Sweep) Text() string {
 			prose.Percent(r.figure("cpu_peak").Mean), prose.Joules(r.figure("aggregator_active_j").Mean), met,
 		})
 	}
-	if !slices.ContainsFunc(s.Setting.Marks, func(m Mark) bool { return m.Label == "crash" || m.Label == "power cut" }) ||
-		len(s.Rows) > 0 && !slices.ContainsFunc(s.Rows[0].Figures, func(f Figure) bool { return f.Name == "recovery_s" }) {
+	if !s.hasCrashOrCut() || len(s.Rows) > 0 && !slices.ContainsFunc(s.Rows[0].Figures, func(f Figure) bool { return f.Name == "recovery_s" }) {
 		for i := range rows {
 			rows[i] = slices.Delete(rows[i], 5, 6)
 		}
@@ -55,4 +55,11 @@ func (s *Sweep) Text() string {
 		note = fmt.Sprintf("That is %d of %s. ", mostRowsShown, prose.Plural(len(s.Rows), "row")) + note
 	}
 	return termtext.Wrap(heading) + "\n" + termtext.Fitted(3, rows, "security", "active", "CPU peak") + "\n" + termtext.Wrap(note)
+}
+
+func (s *Sweep) hasCrashOrCut() bool {
+	type event struct{ Kind string }
+	var w struct{ Events []event }
+	_ = json.Unmarshal(s.Workload, &w) // one that cannot be read has none
+	return slices.Contains(w.Events, event{"crash"}) || slices.Contains(w.Events, event{"power-cut"})
 }

@@ -8,8 +8,8 @@ import (
 
 // A watch follows an SLO through a run.
 type watch struct {
-	slo             SLO
-	wishes, returns lateness
+	slo                 SLO
+	evRequests, returns lateness
 }
 
 // lateness counts the requests of one group that are past an SLO's limit.
@@ -68,17 +68,17 @@ func (r *Recorder) CertainlyMissed(now, unheard time.Duration, total func() int6
 	}
 	for i := range r.watches {
 		w := &r.watches[i]
-		p.failed = w.wishes.failed
+		p.failed = w.evRequests.failed
 		if !held {
 			p.failed += w.returns.failed
 		}
 		seconds := min(int((now-unheard-time.Duration(min(w.slo.limit, 1e12)*1e6))/time.Second), len(r.seconds))
 		p.lateMinute = sync.OnceValue(func() bool {
-			return w.wishes.lateMinute(r.wishes.minutes, r.wishesIn, seconds, w.slo.limit) ||
+			return w.evRequests.lateMinute(r.evRequests.minutes, r.evRequestsIn, seconds, w.slo.limit) ||
 				w.returns.lateMinute(r.returns.minutes, r.returnsIn, seconds, w.slo.limit)
 		})
 		p.late = sync.OnceValue(func() int64 {
-			late := w.wishes.late(r.wishes.minutes, r.wishesIn, seconds)
+			late := w.evRequests.late(r.evRequests.minutes, r.evRequestsIn, seconds)
 			if !held {
 				late += w.returns.late(r.returns.minutes, r.returnsIn, seconds)
 			}

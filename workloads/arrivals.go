@@ -3,8 +3,10 @@ package workloads
 import (
 	"iter"
 	"math"
+	"slices"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/workloads/internal/arrivals"
 )
 
@@ -168,9 +170,9 @@ func (w *Workload) estimate() error {
 	add := func(key, kind string, e arrivals.Expectation) {
 		switch {
 		case e.Nobody && kind == "periodic":
-			w.warnf(key, "finds nobody plugged in for a whole period; shorten every, or lengthen the run")
+			w.warnf(reason.NoRequests, key, "finds nobody plugged in for a whole period; shorten every, or lengthen the run")
 		case e.Nobody && (kind == "timer" || !w.Client.Holds()):
-			w.warnf(key, "finds nobody plugged in, so no EV authenticates again; move it later, or add a source that plugs EVs in")
+			w.warnf(reason.NoRequests, key, "finds nobody plugged in, so no EV authenticates again; move it later, or add a source that plugs EVs in")
 		}
 		w.size.InSecond = max(w.size.InSecond, int64(e.InSecond+0.5))
 		total += e.Requests
@@ -184,6 +186,7 @@ func (w *Workload) estimate() error {
 	for i, e := range w.outageEvents() {
 		add(eventKey(e.Index, ""), e.Kind, outages[i])
 	}
+	outlasts := func(v reason.Warning) bool { return v.Code == reason.OutlastsRun }
 	switch {
 	case math.Round(total) > maxRequests:
 		return w.rejectf(largest, "the run would make about %.3g requests, most of all here; the limit is 100 million, so shorten it or lower the load", total)
@@ -192,8 +195,8 @@ func (w *Workload) estimate() error {
 	case w.expectedMessages(evs) > maxMessages:
 		return w.rejectf("messages", "the run would send about %.3g messages and pings; the limit is 1,000 million, so shorten it or send fewer",
 			w.expectedMessages(evs))
-	case total == 0 && w.expectedMessages(evs) == 0 && !w.outlasted:
-		w.warnf("arrivals", "no EV makes a request in this run")
+	case total == 0 && w.expectedMessages(evs) == 0 && !slices.ContainsFunc(w.warnings, outlasts):
+		w.warnf(reason.NoRequests, "arrivals", "no EV makes a request in this run")
 	}
 	w.size.Requests, w.size.EVs, w.size.Messages = int64(math.Round(total)), int64(math.Round(evs)), int64(w.expectedMessages(evs))
 	return nil

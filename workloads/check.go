@@ -3,6 +3,8 @@ package workloads
 import (
 	"fmt"
 	"slices"
+
+	"github.com/peaksim/peaksim/internal/reason"
 )
 
 const (
@@ -59,14 +61,14 @@ func (w *Workload) checkSources() error {
 		case mass < minCoverage:
 			return w.rejectf(sourceKey(i, "peak"), "%s is too far outside the run, which starts at %s and lasts %s; move it, or change start or duration", s.Peak, w.Start, w.Duration)
 		default:
-			w.warnf(sourceKey(i, "peak"), "%s is outside the run, so all its EVs plug in on the peak's flank", s.Peak)
+			w.warnf(reason.PastEnd, sourceKey(i, "peak"), "%s is outside the run, so all its EVs plug in on the peak's flank", s.Peak)
 		}
 	}
 	if shares > 1+1e-9 {
-		w.warnf("arrivals", "the shares of the curve and gaussian sources add up to %.4g, so more EVs plug in than fleet.evs", shares)
+		w.warnf(reason.ExtraEVs, "arrivals", "the shares of the curve and gaussian sources add up to %.4g, so more EVs plug in than fleet.evs", shares)
 	}
 	if spec.PluggedAtStart() > 0 && !spec.Reauthenticates() {
-		w.warnf("fleet.evs", "has no effect without a curve, gaussian, timer or periodic source, or an outage")
+		w.warnf(reason.NoEffect, "fleet.evs", "has no effect without a curve, gaussian, timer or periodic source, or an outage")
 	}
 	return nil
 }

@@ -16,7 +16,7 @@ const Forever = -1
 
 // Client says how an EV or its charger connects, waits and retries.
 type Client struct {
-	// Like names a real client, which gives the defaults of the next seven keys.
+	// Like names a real client, which gives the defaults of the keys above Connection.
 	Like    string   `json:"like,omitempty" oneof:"everest-1.6 everest-2 ocpp-go microocpp iso15118" absent:"none"`
 	Timeout Duration `json:"timeout" default:"2s" min:"1ms" max:"24h"` // for each reply
 	Retries int      `json:"retries" default:"5" min:"0" max:"1000" word:"forever=-1"`
@@ -28,6 +28,7 @@ type Client struct {
 	DialTimeout Duration `json:"dial_timeout,omitempty" min:"1ms" max:"24h"`
 	// OnTimeout says what a late reply does to a held connection. Empty is reconnect.
 	OnTimeout string `json:"on_timeout,omitempty" oneof:"reconnect keep"`
+	ClientPolicy
 
 	Connection string   `json:"connection" default:"per-request" oneof:"per-request while-plugged-in always"`
 	StartDelay Duration `json:"start_delay" default:"0s" max:"24h"` // each EV waits a random time up to this before it asks
@@ -48,7 +49,12 @@ type ClientShare struct {
 	PongTimeout Duration `json:"pong_timeout" min:"1ms" max:"24h"`
 	DialTimeout Duration `json:"dial_timeout,omitempty" min:"1ms" max:"24h"`
 	OnTimeout   string   `json:"on_timeout,omitempty" oneof:"reconnect keep"`
+	ClientPolicy
 }
+
+// ClientPolicy is where a new key of both Client and ClientShare is declared. The keys that they
+// declare themselves cannot move here, since programs name them in struct literals.
+type ClientPolicy struct{}
 
 // MarshalJSON writes Forever as its word.
 func (c Client) MarshalJSON() ([]byte, error) { return yamlfile.MarshalKind(c, "") }
@@ -61,7 +67,9 @@ func (c Client) Shares() []ClientShare {
 	if c.Mix != nil {
 		return *c.Mix
 	}
-	return []ClientShare{{1, c.Like, c.Timeout, c.Retries, c.Backoff, c.Ping, c.PongTimeout, c.DialTimeout, c.OnTimeout}}
+	whole := ClientShare{Share: 1}
+	yamlfile.CopyKeys(&whole, &c, func(string, bool) bool { return true })
+	return []ClientShare{whole}
 }
 
 // Holds reports whether connections are kept between requests.
@@ -92,7 +100,7 @@ func withLikes(doc *yamlfile.Document) (*yamlfile.Document, error) {
 	clients, err := realClients()
 	for i, at := 0, "client"; doc.Has(at) && err == nil; i, at = i+1, fmt.Sprint("client.mix.", i) {
 		like := strings.ReplaceAll(yamlfile.FoldName(strings.TrimSpace(doc.Text(at+".like"))), ".", "-")
-		keys := []string{"timeout", "retries", "ping", "pong_timeout", "dial_timeout", "on_timeout"}
+		keys := clients.KeysAt(like)
 		// The waits of another kind of back-off would not mean the same.
 		if kind := yamlfile.FoldName(doc.Text(at + ".backoff.kind")); kind == "" || kind == clients.Text(like+".backoff.kind") {
 			for _, key := range backoffKeys {
@@ -141,15 +149,10 @@ func (w *Workload) fillClientMix() {
 	}
 	for i := range *c.Mix {
 		m, key := &(*c.Mix)[i], fmt.Sprintf("client.mix.%d.", i)
-		inherit(w, key+"timeout", &m.Timeout, c.Timeout)
-		inherit(w, key+"retries", &m.Retries, c.Retries)
-		inherit(w, key+"backoff", &m.Backoff, c.Backoff)
-		inherit(w, key+"ping", &m.Ping, c.Ping)
-		inherit(w, key+"pong_timeout", &m.PongTimeout, c.PongTimeout)
-		if m.Like == "" {
-			inherit(w, key+"dial_timeout", &m.DialTimeout, c.DialTimeout)
-			inherit(w, key+"on_timeout", &m.OnTimeout, c.OnTimeout)
-		}
+		// An optional key that a part's own like leaves out has no value in that client.
+		yamlfile.CopyKeys(m, c, func(name string, optional bool) bool {
+			return name != "like" && !w.given(key+name) && (!optional || m.Like == "")
+		})
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/peaksim/peaksim/internal/outage"
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/internal/yamlfile"
 )
 
@@ -80,11 +81,10 @@ func (w *Workload) warnOfLateOutages() {
 	for _, e := range w.outageEvents() {
 		switch over := e.End(e.Size(w.Topology.Aggregators, w.Topology.Regions)); {
 		case over >= w.end():
-			w.outlasted = true
-			w.warnf(eventKey(e.Index, "duration"), "this %s outlasts the run, so its recovery is not seen; lengthen the run's duration past %v",
+			w.warnf(reason.OutlastsRun, eventKey(e.Index, "duration"), "this %s outlasts the run, so its recovery is not seen; lengthen the run's duration past %v",
 				e.Kind, Duration(over))
 		case over+e.Spread > w.end() && !w.Client.Holds():
-			w.warnf(eventKey(e.Index, "spread"), "reaches past the run's end, where arrivals stop; lengthen duration to keep them all")
+			w.warnf(reason.PastEnd, eventKey(e.Index, "spread"), "reaches past the run's end, where arrivals stop; lengthen duration to keep them all")
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/internal/yamlfile"
 	"github.com/peaksim/peaksim/workloads/chargelog"
 	"github.com/peaksim/peaksim/workloads/internal/arrivals"
@@ -116,18 +117,18 @@ func (w *Workload) readLog(i int) error {
 	s.Date = s.excerpt.Date.Format("2006-01-02")
 
 	if log.Skipped > 0 {
-		w.warnf(key, "skipped %d of the %d rows of %s%s", log.Skipped, log.Rows, s.File, listRows(log.SkippedRows))
+		w.warnf(reason.DoubtfulLog, key, "skipped %d of the %d rows of %s%s", log.Skipped, log.Rows, s.File, listRows(log.SkippedRows))
 	}
 	if log.Duplicates > 0 {
-		w.warnf(key, "kept %d duplicate rows of %s%s", log.Duplicates, s.File, listRows(log.DuplicateRows))
+		w.warnf(reason.DoubtfulLog, key, "kept %d duplicate rows of %s%s", log.Duplicates, s.File, listRows(log.DuplicateRows))
 	}
 	for _, warning := range log.Warnings {
-		w.warnf(key, "%s", warning)
+		w.warnf(reason.DoubtfulLog, key, "%s", warning)
 	}
 	first, last := s.excerpt.Origin, s.excerpt.Origin.Add(w.end())
 	_, before := first.Zone()
 	if _, after := last.Zone(); after != before {
-		w.warnf(sourceKey(i, "date"), "the clocks change during this run, so its %s end at %s local time", w.Duration, last.Format("15:04"))
+		w.warnf(reason.ClocksChange, sourceKey(i, "date"), "the clocks change during this run, so its %s end at %s local time", w.Duration, last.Format("15:04"))
 	}
 	return nil
 }

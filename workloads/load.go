@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/internal/yamlfile"
 )
 
@@ -170,8 +171,8 @@ func (w *Workload) rejectf(keyPath, format string, args ...any) error {
 	return w.input.doc.Rejectf(keyPath, format, args...)
 }
 
-func (w *Workload) warnf(keyPath, format string, args ...any) {
-	w.warnings = append(w.warnings, w.rejectf(keyPath, format, args...).Error())
+func (w *Workload) warnf(code reason.Code, keyPath, format string, args ...any) {
+	w.warnings = append(w.warnings, reason.Warning{Code: code, Key: keyPath, Text: w.rejectf(keyPath, format, args...).Error()})
 }
 
 // given reports whether the file, a setting or a like has a value at keyPath.
@@ -179,7 +180,15 @@ func (w *Workload) given(keyPath string) bool { return w.doc.Has(keyPath) }
 
 // Warnings returns a sentence, with its place, for each thing that is allowed
 // but may not be what was meant.
-func (w *Workload) Warnings() []string { return slices.Clone(w.current().warnings) }
+func (w *Workload) Warnings() (texts []string) {
+	for _, v := range w.CodedWarnings() {
+		texts = append(texts, v.Text)
+	}
+	return texts
+}
+
+// CodedWarnings is Warnings with the Code and the Key of each.
+func (w *Workload) CodedWarnings() []reason.Warning { return slices.Clone(w.current().warnings) }
 
 // Path resolves a path that is relative to the workload's file.
 func (w *Workload) Path(rel string) string {

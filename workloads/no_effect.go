@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/internal/yamlfile"
 )
 
@@ -20,7 +21,7 @@ func (w *Workload) warnOfIdleKeys() error {
 	}
 	warnIf := func(idle bool, key, why string) {
 		if idle && w.input.doc.Has(key) {
-			w.warnf(key, "has no effect %s", why)
+			w.warnf(reason.NoEffect, key, "has no effect %s", why)
 		}
 	}
 	t, a, c, g := w.Topology, w.Aggregator, w.Client, w.Gossip

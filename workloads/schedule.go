@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/workloads/internal/arrivals"
 )
 
@@ -86,7 +87,7 @@ func (w *Workload) schedule() error {
 			case s.Every > 0:
 				err = nil
 			case times[0]+time.Duration(s.Spread) > w.end():
-				w.warnf(sourceKey(i, "spread"), "reaches past the run's end, where arrivals stop; lengthen duration to keep them all")
+				w.warnf(reason.PastEnd, sourceKey(i, "spread"), "reaches past the run's end, where arrivals stop; lengthen duration to keep them all")
 			}
 		}
 		if err != nil {

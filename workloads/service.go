@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/internal/yamlfile"
 )
 
@@ -73,7 +74,7 @@ func (w *Workload) checkServices() error {
 		if err := w.checkName(key+".name", s.Name, names[:i]); err != nil {
 			return err
 		}
-		if s.Name == "cpu" {
+		if s.Name == limit.CPU.Name(nil) {
 			return w.rejectf(key+".name", "cpu stands for the aggregators' cores in results; choose another name")
 		}
 		if s.Time == 0 && len(s.Callees()) == 0 {

@@ -3,6 +3,8 @@ package workloads
 import (
 	"fmt"
 	"slices"
+
+	"github.com/peaksim/peaksim/internal/reason"
 )
 
 // Topology says how many aggregators there are and how EVs reach them.
@@ -50,7 +52,7 @@ func (w *Workload) checkTopology() error {
 		return w.rejectf("topology.shares", "all are zero; at least one aggregator must serve EVs")
 	}
 	if len(t.Mix) > t.Aggregators {
-		w.warnf("topology.mix", "has %d entries, and topology.aggregators is %d; the rest are unused", len(t.Mix), t.Aggregators)
+		w.warnf(reason.NoEffect, "topology.mix", "has %d entries, and topology.aggregators is %d; the rest are unused", len(t.Mix), t.Aggregators)
 	}
 	if err := w.checkPower("aggregator", w.Aggregator.Machine); err != nil {
 		return err

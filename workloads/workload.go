@@ -2,7 +2,10 @@
 // workload format, its presets, and the arrivals that a workload generates.
 package workloads
 
-import "github.com/peaksim/peaksim/internal/yamlfile"
+import (
+	"github.com/peaksim/peaksim/internal/reason"
+	"github.com/peaksim/peaksim/internal/yamlfile"
+)
 
 // A Workload is a checked workload file with its defaults filled in. Get one
 // from Load or Parse. Marshalled as JSON, it is a workload file again.
@@ -39,11 +42,10 @@ type Workload struct {
 	Extends []string  `json:"extends,omitempty"` // files or presets; later ones win, and this file over all
 	Assumed *struct{} `json:"assumed,omitempty"` // keys that give way to those of any layer
 
-	input     input
-	doc       *yamlfile.Document // the input's, with the defaults of client.like
-	warnings  []string
-	size      Size
-	outlasted bool // an outage goes on when the run ends
+	input    input
+	doc      *yamlfile.Document // the input's, with the defaults of client.like
+	warnings []reason.Warning
+	size     Size
 }
 
 // Synthetic is the aggregator's cost under the scheme of that name.

@@ -8,6 +8,8 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -151,7 +153,7 @@ func (s *Server) explain(err error) error {
 	op, network := errors.AsType[*net.OpError](err)
 	switch {
 	case network && op.Op == "remote error":
-		return s.explainAlert(op.Err.Error())
+		return s.explainAlert(op.Err)
 	case network:
 		return refused(op.Err.Error())
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
@@ -160,14 +162,20 @@ func (s *Server) explain(err error) error {
 	return malformed(err.Error())
 }
 
-// explainAlert goes by the alert's text, since crypto/tls does not export its type.
+// Alerts of RFC 8446, section 6, and of RFC 6066.
+const internalErrorAlert = 80
+
+var certificateAlerts = []uint64{42, 43, 44, 45, 46, 48, 49, 51, 111, 113, 114, 116} // with access_denied and decrypt_error
+
+// explainAlert takes an alert of crypto/tls, whose type is a number that it does not export.
 // Under TLS 1.3 an alert about the client's certificate comes after the handshake.
-func (s *Server) explainAlert(alert string) error {
-	switch {
-	case strings.Contains(alert, "internal error"):
-		return refused(alert)
-	case strings.Contains(alert, "certificate"), strings.Contains(alert, "access denied"), strings.Contains(alert, "decrypting"):
-		return s.certificateRefused(alert)
+func (s *Server) explainAlert(alert error) error {
+	switch number := reflect.ValueOf(alert); {
+	case !number.CanUint():
+	case number.Uint() == internalErrorAlert:
+		return refused(alert.Error())
+	case slices.Contains(certificateAlerts, number.Uint()):
+		return s.certificateRefused(alert.Error())
 	}
 	return setupf("the server ended the TLS handshake (%s); "+
 		"it may want a client certificate (--cert, --key), another host name, or older TLS than 1.2", alert)

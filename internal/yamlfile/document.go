@@ -246,3 +246,11 @@ func (d *Document) Text(path string) string {
 	}
 	return ""
 }
+
+// KeysAt returns the keys of the mapping at path.
+func (d *Document) KeysAt(path string) []string {
+	if n, exact := d.find(path); exact {
+		return slices.Clone(n.keys)
+	}
+	return nil
+}

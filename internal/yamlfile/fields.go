@@ -88,3 +88,13 @@ func MarshalKind[T any](value T, kind string) ([]byte, error) {
 	}
 	return fmt.Appendf(nil, "{%s}", bytes.Join(pairs, []byte(","))), nil
 }
+
+// CopyKeys copies the wanted keys of one struct from another, as far as that has them.
+// A key is optional if it is left out of JSON when it is zero.
+func CopyKeys[To, From any](to *To, from *From, wanted func(key string, optional bool) bool) {
+	for _, f := range fieldsOf(reflect.TypeFor[To]()) {
+		if value := reflect.ValueOf(from).Elem().FieldByName(f.Name); value.IsValid() && wanted(f.key, f.omitEmpty) {
+			reflect.ValueOf(to).Elem().FieldByIndex(f.Index).Set(value)
+		}
+	}
+}

@@ -1,103 +1,92 @@
 package scenario
 
 import (
+	"bytes"
+	"cmp"
+	"encoding/json"
 	"fmt"
 	"slices"
-	"time"
+	"strings"
 
-	"github.com/peaksim/peaksim/workloads"
+	"github.com/peaksim/peaksim/internal/limit"
 )
 
 // This file lifts a scenario's limits, to see which stand in the way.
 
-const plenty = 1 << 20
-
-// A limit is a key that can keep work waiting, or turn it away.
-type limit struct {
-	key  string
-	set  bool // it is in force
-	lift func(*Scenario)
-}
-
-func (s *Scenario) backendLimits() []limit {
-	limits := []limit{{"aggregator.cores", true, func(s *Scenario) {
-		for i := range s.Machines {
-			s.Machines[i].Cores = plenty
+// Limits returns those that are in force: the back end's, and the waits of the clients' own making.
+// The back end's begin with its hardware.
+func (s *Scenario) Limits() (backend, clients []limit.Limit) {
+	own, _ := json.Marshal(s.Workload) // a workload always marshals
+	var pools []limit.Limit
+	for _, l := range limit.All(len(s.Services)) {
+		if _, isPool := l.Service(); isPool {
+			pools = append(pools, l)
+			continue
 		}
-	}}}
-	for i := range s.Services {
-		limits = append(limits, limit{fmt.Sprintf("services.%d.pool", i), true, func(s *Scenario) {
-			s.Services[i].Pool = max(plenty, s.Services[i].Pool)
-		}})
-	}
-	a, b := s.Aggregator, s.Topology.Balancer
-	return append(limits,
-		limit{"aggregator.admission", a.Admission != nil, func(s *Scenario) { s.Aggregator.Admission = nil }},
-		limit{"aggregator.listen_backlog", a.ListenBacklog != nil, func(s *Scenario) { s.Aggregator.ListenBacklog = nil }},
-		limit{"aggregator.max_connections", a.MaxConnections != nil, func(s *Scenario) { s.Aggregator.MaxConnections = nil }},
-		limit{"aggregator.queue_limit", a.QueueLimit != nil, func(s *Scenario) { s.Aggregator.QueueLimit = nil }},
-		limit{"topology.balancer.rate", b != nil && b.Rate > 0, func(s *Scenario) {
-			s.Topology.Balancer = &workloads.Balancer{Kind: b.Kind, Detect: b.Detect}
-		}},
-	)
-}
-
-// clientLimits are the waits of the clients' own making.
-func (s *Scenario) clientLimits() []limit {
-	const second = workloads.Duration(time.Second)
-	each := func(change func(*workloads.ClientShare)) func(*Scenario) {
-		return func(s *Scenario) {
-			mix := slices.Clone(s.Client.Shares())
-			for i := range mix {
-				change(&mix[i])
-			}
-			s.Client.Mix = &mix
+		lifted, _ := s.With(s.lifting(l)...) // Without reports a fault
+		if text, _ := json.Marshal(lifted); bytes.Equal(text, own) {
+			continue
+		}
+		if l.Row().OfClients() {
+			clients = append(clients, l)
+		} else {
+			backend = append(backend, l)
 		}
 	}
-	return []limit{
-		{"client.backoff", true, each(func(c *workloads.ClientShare) {
-			// It retries for as long as before, which takes more retries.
-			c.Backoff = workloads.Backoff{Kind: "full-jitter", Base: second}
-			if c.Retries > 0 {
-				c.Retries = 1000
-			}
-		})},
-		{"client.retries", true, each(func(c *workloads.ClientShare) {
-			if c.Retries != workloads.Forever {
-				c.Retries = max(c.Retries, 20)
-			}
-		})},
-		{"client.timeout", true, each(func(c *workloads.ClientShare) { c.Timeout = min(10*c.Timeout, 24*3600*second) })},
-		{"client.start_delay", s.Client.StartDelay > 0, func(s *Scenario) { s.Client.StartDelay = 0 }},
-		{"client.ping", s.Client.Holds(), each(func(c *workloads.ClientShare) { c.Ping, c.PongTimeout = 5*second, 5*second })},
-	}
+	slices.SortFunc(backend, func(a, b limit.Limit) int { return cmp.Compare(a.Row().Key, b.Row().Key) })
+	return slices.Concat([]limit.Limit{limit.CPU}, pools, backend), clients
 }
 
-func keysOf(limits []limit) (keys []string) {
+// lifting returns the settings that lift a limit. A key of the client's is lifted in each part of its mix.
+func (s *Scenario) lifting(l limit.Limit) (sets []string) {
+	row, numbers := l.Row(), map[string]float64{}
+	for _, n := range s.Numbers() {
+		if !n.Absent {
+			numbers[n.Key] = n.Value
+		}
+	}
+	if row.Lift == nil {
+		if _, given := numbers[row.Number()]; given && l != limit.CPU {
+			sets = append(sets, row.Key+"=null")
+		}
+		return sets
+	}
+	sections := []string{row.Key[:1+strings.LastIndex(row.Key, ".")]}
+	if mix := s.Client.Mix; mix != nil && row.OfClients() {
+		sections = nil
+		for i := range *mix {
+			sections = append(sections, fmt.Sprint("client.mix.", i, "."))
+		}
+	}
+	for _, section := range sections {
+		for _, set := range row.Lift(func(key string) float64 { return numbers[section+key] }) {
+			sets = append(sets, section+set)
+		}
+	}
+	return sets
+}
+
+// Without returns the scenario with some limits lifted.
+func (s *Scenario) Without(limits ...limit.Limit) (_ *Scenario, err error) {
+	lifted, sets := *s, []string{}
 	for _, l := range limits {
-		if l.set {
-			keys = append(keys, l.key)
+		sets = append(sets, s.lifting(l)...)
+	}
+	if slices.Contains(limits, limit.CPU) {
+		lifted.Machines = slices.Clone(s.Machines)
+		for i := range lifted.Machines {
+			lifted.Machines[i].Cores = limit.Plenty
 		}
 	}
-	return keys
+	lifted.Workload, err = s.With(sets...)
+	return &lifted, err
 }
 
-// Limits lists the keys of the back end that can keep a job waiting, or turn it away.
-func (s *Scenario) Limits() []string { return keysOf(s.backendLimits()) }
-
-// ClientLimits lists the keys by which the clients can keep themselves waiting, or give up.
-func (s *Scenario) ClientLimits() []string { return keysOf(s.clientLimits()) }
-
-// Without returns the scenario with some of its Limits or ClientLimits lifted.
-func (s *Scenario) Without(keys ...string) (*Scenario, error) {
-	lifted, w := *s, *s.Workload
-	lifted.Workload, lifted.Machines, w.Services = &w, slices.Clone(s.Machines), slices.Clone(w.Services)
-	for _, l := range slices.Concat(s.backendLimits(), s.clientLimits()) {
-		if slices.Contains(keys, l.key) {
-			l.lift(&lifted)
-		}
+// Limit returns the limit that a run names as its bottleneck.
+func (s *Scenario) Limit(name string) limit.Limit {
+	var services []string
+	for _, v := range s.Services {
+		services = append(services, v.Name)
 	}
-	var err error
-	lifted.Workload, err = w.With()
-	return &lifted, err
+	return limit.Named(name, services)
 }

@@ -1,10 +1,10 @@
 package search
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
 	"github.com/peaksim/peaksim/workloads"
@@ -12,8 +12,8 @@ import (
 
 // This file knows what hardware a key stands for, and which limit it lifts.
 
-// keyIn returns the key as Numbers has it in some workload.
-func (r *Range) keyIn(w *workloads.Workload) string { return indexed(w, r.Path) }
+// limitIn returns the limit that the key is in some workload, or limit.None.
+func (r *Range) limitIn(w *workloads.Workload) limit.Limit { return limit.WithKey(indexed(w, r.Path)) }
 
 // findItems notes which items of the workload's bill follow the key.
 func (r *Range) findItems(w *workloads.Workload) {
@@ -49,26 +49,16 @@ func (r *Range) axis() axis {
 	return axis{few, slices.Index(few, all[r.start]), false}
 }
 
-// pool returns the service whose pool the key is, or -1.
-func (r *Range) pool(w *workloads.Workload) (service int) {
-	if _, err := fmt.Sscanf(r.keyIn(w), "services.%d.pool", &service); err != nil {
-		return -1
-	}
-	return service
-}
-
 // lifts reports whether more of the key would lift a bottleneck.
-func (r *Range) lifts(w *workloads.Workload, bottleneck string) bool {
-	service := slices.IndexFunc(w.Services, func(s workloads.Service) bool { return s.Name == bottleneck })
-	switch {
-	case r.Path == "topology.aggregators" && service >= 0:
-		return w.Services[service].PerAggregator
+func (r *Range) lifts(w *workloads.Workload, bottleneck limit.Limit) bool {
+	switch service, isPool := bottleneck.Service(); {
 	case r.Path == "topology.aggregators":
-		return slices.Contains([]string{"cpu", "listen_backlog", "max_connections", "admission"}, bottleneck)
+		return bottleneck.Row().EachAggregator || isPool && w.Services[service].PerAggregator
 	case strings.HasSuffix(r.Path, ".cores"):
-		return bottleneck == "cpu" || bottleneck == "listen_backlog"
+		return bottleneck == limit.CPU || bottleneck.Row().NeedsBusyCores
+	default:
+		return isPool && r.limitIn(w) == bottleneck
 	}
-	return service >= 0 && r.pool(w) == service
 }
 
 // canIdle reports whether the key is cores or a pool, of which more changes no wait once some are always free.
@@ -78,7 +68,7 @@ func (r *Range) canIdle() bool {
 
 // wasFull reports whether any work of a run found all the cores, or all the pool, in use.
 func (r *Range) wasFull(w *workloads.Workload, run *results.Run) bool {
-	if service := r.pool(w); service >= 0 {
+	if service, isPool := r.limitIn(w).Service(); isPool {
 		return run.Services[service].QueueMax > 0 || run.Services[service].Failed > 0
 	}
 	return run.Queue.Max > 0 || w.Aggregator.QueueLimit != nil || w.Aggregator.ListenBacklog != nil

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/sim/internal/engine"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
@@ -55,11 +56,15 @@ func (q *search) budget() int64 {
 	return min(max(spent/hostCost, fewestConfirmed), mostConfirmed)
 }
 
+func unconfirmed(why reason.Code) results.Confirmation {
+	return results.Confirmation{Reason: why.Words(), ReasonCode: why}
+}
+
 // confirm plays an evening at the answer, or its busiest part, on both engines and
 // compares them. Whether that evening meets the SLOs is beside the point: some may not.
 func (q *search) confirm(s *scenario.Scenario, evening *results.Run) results.Confirmation {
 	if q.Confirm == Never {
-		return results.Confirmation{Reason: "that was not asked for"}
+		return unconfirmed(reason.NotAsked)
 	}
 	model := *s
 	model.Engine, model.Forecasts = scenario.Model, nil
@@ -71,7 +76,7 @@ func (q *search) confirm(s *scenario.Scenario, evening *results.Run) results.Con
 	if budget := q.budget() - fixed; q.Confirm != Whole && evening.Attempts.Total+evening.Replays > budget {
 		if budget <= 0 || s.Client.Holds() {
 			_, obstacle := q.onLibp2p(model)
-			return results.Confirmation{Reason: cmp.Or(obstacle, "that would take longer than the search did; ask for it with --confirm")}
+			return unconfirmed(cmp.Or(obstacle, reason.TooSlow))
 		}
 		c.Whole = false
 		for arrivals := budget; ; arrivals /= 2 {
@@ -83,11 +88,11 @@ func (q *search) confirm(s *scenario.Scenario, evening *results.Run) results.Con
 	}
 	real, obstacle := q.onLibp2p(model)
 	if obstacle != "" {
-		return results.Confirmation{Reason: obstacle}
+		return unconfirmed(obstacle)
 	}
 	onModel, onHosts := q.evening(&model), q.evening(real)
 	if q.ctx.Err() != nil {
-		return results.Confirmation{Reason: "that was interrupted"}
+		return unconfirmed(reason.Interrupted)
 	}
 	c.Ran, c.Requests, c.Reason = true, onHosts.Requests, Difference(onModel, onHosts)
 	if c.Held = c.Reason == ""; c.Whole || !c.Held {
@@ -97,12 +102,12 @@ func (q *search) confirm(s *scenario.Scenario, evening *results.Run) results.Con
 }
 
 // onLibp2p returns the scenario on the libp2p engine, or why that cannot play it.
-func (q *search) onLibp2p(s scenario.Scenario) (_ *scenario.Scenario, obstacle string) {
+func (q *search) onLibp2p(s scenario.Scenario) (_ *scenario.Scenario, obstacle reason.Code) {
 	s.Engine = scenario.Libp2p
 	if err := engine.Check(q.ctx, &s, q.scheme); errors.Is(err, engine.ErrNoVirtualTime) {
-		return nil, "it cannot run in this process"
+		return nil, reason.NoVirtualTime
 	} else if err != nil {
-		return nil, "the workload is too big for it"
+		return nil, reason.TooBig
 	}
 	return &s, ""
 }

@@ -188,7 +188,7 @@ func (q *search) describeAnswer(plan *results.Plan, c *candidate, less []*candid
 		return nil
 	}
 	plan.Confirmation = q.confirm(c.searched[0].scenario, plan.Run)
-	return q.dilution(plan, c)
+	return q.worstMinuteWarnings(plan, c)
 }
 
 // mostReplayed is how many failing set-ups are played again to their end, to be drawn.
@@ -235,9 +235,9 @@ func (q *search) plot(plan *results.Plan, answer *candidate) {
 	slices.SortStableFunc(plan.SetUps, func(a, b results.SetUp) int { return cmp.Compare(*a.Cost, *b.Cost) })
 }
 
-// dilution warns of an SLO that the answer meets only because a bad minute is lost
+// worstMinuteWarnings warns of an SLO that the answer meets only because a bad minute is lost
 // among good ones, on the evening shown or on most others.
-func (q *search) dilution(plan *results.Plan, c *candidate) (warnings []string) {
+func (q *search) worstMinuteWarnings(plan *results.Plan, c *candidate) (warnings []string) {
 	for i, fresh := range c.fresh {
 		for _, slo := range fresh.scenario.SLOs {
 			missed, where := 0, ""

@@ -6,11 +6,11 @@ import (
 	"slices"
 )
 
-// This file and sweep.go find the cheapest point of a grid at which the SLOs hold. They know
+// This file and enumerate.go find the cheapest point of a grid at which the SLOs hold. They know
 // nothing of workloads, so they can be tested on made-up answers.
 //
 // The search climbs to a point that holds and descends from it, one key at a time. That gives a
-// bound, under which it sweeps all cheaper points.
+// bound, under which it enumerates all cheaper points.
 
 // MostKeys is how many keys a search can vary.
 const MostKeys = 4
@@ -48,7 +48,7 @@ type grid struct {
 	failures []failure
 	passed   []point
 	floors   []point // from which no key can be lowered
-	trust    trust
+	pruning  pruning
 }
 
 func (g *grid) capacities() (keys keySet) {
@@ -109,7 +109,7 @@ func (g *grid) try(p point) outcome {
 	}
 	g.passed = append(g.passed, p)
 	// A failure with more of everything shows that more does harm there, so it says nothing of less.
-	g.failures = slices.DeleteFunc(g.failures, func(f failure) bool { return g.covers(f, p, anyLess) })
+	g.failures = slices.DeleteFunc(g.failures, func(f failure) bool { return g.covers(f, p, pruneAllBelow) })
 	return o
 }
 
@@ -195,7 +195,7 @@ func (g *grid) reject(p point, margin float64) {
 	f := failure{at: top}
 	g.failures, g.known[p] = append(g.failures, f), outcome{}
 	g.passed = slices.DeleteFunc(g.passed, func(other point) bool {
-		rejected := other == p || g.covers(f, other, trust{factor: 1.1 + margin})
+		rejected := other == p || g.covers(f, other, pruning{factor: 1.1 + margin})
 		if rejected {
 			g.known[other] = outcome{}
 		}
@@ -247,7 +247,7 @@ func (g *grid) reshape(p point, half bool) {
 func (g *grid) otherShapes(answer point) []point {
 	shapes := []point{answer}
 	for _, p := range slices.SortedFunc(slices.Values(g.floors), g.compare) {
-		includes := func(other point) bool { return g.covers(failure{at: p}, other, anyLess) }
+		includes := func(other point) bool { return g.covers(failure{at: p}, other, pruneAllBelow) }
 		if g.known[p].holds && g.compare(p, answer) > 0 && !slices.ContainsFunc(shapes, includes) {
 			shapes = append(shapes, p)
 		}

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/internal/yamlfile"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/sim/internal/engine"
@@ -259,11 +260,12 @@ func (r *Range) trim(w *workloads.Workload, extra []scheme.Scheme) error {
 		if err != nil {
 			return err
 		}
-		before, warnings := w.Warnings(), varied.Warnings()
-		for _, text := range warnings {
-			late := r.Key.Kind == workloads.Seconds || strings.Contains(text, "outlasts the run")
-			if late && len(warnings) > len(before) && !slices.Contains(before, text) {
-				return errors.New(text)
+		before, warnings := w.CodedWarnings(), varied.CodedWarnings()
+		for _, v := range warnings {
+			late := r.Key.Kind == workloads.Seconds || v.Code == reason.OutlastsRun
+			known := slices.ContainsFunc(before, func(b reason.Warning) bool { return b.Code == v.Code && b.Key == v.Key })
+			if late && !known && len(warnings) > len(before) {
+				return errors.New(v.Text)
 			}
 		}
 		_, err = engine.Prepare(context.Background(), varied, scenario.Model, extra)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
 )
@@ -21,10 +22,8 @@ func (q *search) explainNone(plan *results.Plan, safest *candidate) {
 		plan.Safest, plan.Shortfall = new(q.setUp(safest)), q.shortfall(safest)
 	}
 	s := safest.searched[safest.failedIn].scenario
-	varied := func(key string) bool {
-		return len(q.Ranges) == 1 && q.Ranges[0].keyIn(s.Workload) == key
-	}
-	without := func(limits ...string) *series {
+	varied := func(l limit.Limit) bool { return len(q.Ranges) == 1 && q.Ranges[0].limitIn(s.Workload) == l }
+	without := func(limits ...limit.Limit) *series {
 		lifted, err := s.Without(limits...)
 		if err != nil {
 			q.fail(err)
@@ -32,26 +31,30 @@ func (q *search) explainNone(plan *results.Plan, safest *candidate) {
 		}
 		return &series{scenario: lifted}
 	}
-	limits := s.Limits()
+	limits, ofClients := s.Limits()
 	// If it nearly holds as it is, a remedy could seem to work by luck.
 	if e := safest.series(safest.failedIn).evenings(); e.Met > 0 && e.AtMost() >= q.Evenings {
 		return
 	}
-	for _, key := range limits {
-		if !varied(key) && q.holds(without(key), q.tests.screen) {
-			plan.Remedies = append(plan.Remedies, key)
+	for _, l := range limits {
+		if !varied(l) && q.holds(without(l), q.tests.screen) {
+			plan.Remedies = append(plan.Remedies, l.Row().Key)
 		}
 	}
 	if len(plan.Remedies) > 0 {
 		return
 	}
 	if q.holds(without(limits...), q.tests.screen) {
-		for _, key := range slices.Backward(slices.Clone(limits)) { // keep those that are needed
-			if fewer := slices.DeleteFunc(slices.Clone(limits), func(k string) bool { return k == key }); len(fewer) > 0 && q.holds(without(fewer...), q.tests.screen) {
+		for _, l := range slices.Backward(slices.Clone(limits)) { // keep those that are needed
+			fewer := slices.DeleteFunc(slices.Clone(limits), func(other limit.Limit) bool { return other == l })
+			if len(fewer) > 0 && q.holds(without(fewer...), q.tests.screen) {
 				limits = fewer
 			}
 		}
-		plan.Remedies, plan.AllRemedies = limits, len(limits) > 1
+		for _, l := range limits {
+			plan.Remedies = append(plan.Remedies, l.Row().Key)
+		}
+		plan.AllRemedies = len(limits) > 1
 		return
 	}
 	if _, capacity := knownKeys[q.Ranges[0].Key.Key]; capacity || len(q.Ranges) > 1 || slices.ContainsFunc(limits, varied) {
@@ -60,9 +63,9 @@ func (q *search) explainNone(plan *results.Plan, safest *candidate) {
 	if plan.Finding != results.Hopeless {
 		return
 	}
-	for _, key := range s.ClientLimits() {
-		if q.holds(without(append(limits, key)...), q.tests.screen) {
-			plan.Finding, plan.Remedies = results.OutOfRange, append(plan.Remedies, key)
+	for _, l := range ofClients {
+		if q.holds(without(append(limits, l)...), q.tests.screen) {
+			plan.Finding, plan.Remedies = results.OutOfRange, append(plan.Remedies, l.Row().Key)
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/sim/internal/engine"
@@ -74,7 +75,7 @@ func (s *Search) Plan(ctx context.Context, scheme int) (results.Plan, []string, 
 	plan := results.Plan{
 		Scheme: info.Name, Kind: string(info.Kind), SecurityBits: info.SecurityBits,
 		Finding: results.Interrupted, Islands: []int64{}, Points: []results.Point{},
-		Confirmation: results.Confirmation{Reason: "there is no answer"},
+		Confirmation: unconfirmed(reason.NoAnswer),
 	}
 	found, find := plan, q.findCheapest
 	if len(s.Ranges) == 1 {

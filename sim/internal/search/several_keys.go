@@ -37,7 +37,7 @@ func (q *search) cost() func(values) float64 {
 }
 
 func (q *search) newGrid() *grid {
-	g := &grid{known: map[point]outcome{}, trust: anyLess, width: runtime.GOMAXPROCS(0), stopped: func() bool { return q.ctx.Err() != nil }}
+	g := &grid{known: map[point]outcome{}, pruning: pruneAllBelow, width: runtime.GOMAXPROCS(0), stopped: func() bool { return q.ctx.Err() != nil }}
 	for _, r := range q.Ranges {
 		g.axes = append(g.axes, r.axis())
 	}
@@ -70,7 +70,7 @@ func (q *search) lacks(c *candidate) (keys keySet) {
 	e := c.series(c.failedIn)
 	if n := slices.IndexFunc(e.runs[:e.counted], func(r *results.Run) bool { return !met(r) }); n >= 0 {
 		for i, r := range q.Ranges {
-			if r.lifts(e.scenario.Workload, e.bottlenecks[n]) {
+			if r.lifts(e.scenario.Workload, e.scenario.Limit(e.bottlenecks[n])) {
 				keys |= 1 << i
 			}
 		}

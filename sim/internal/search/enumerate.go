@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// A sweep tries the points that are cheaper than the best, but for those that a failure covers.
+// A pass of enumerate tries the points that are cheaper than the best, but for those that a failure covers.
 // At first a failure covers all points with no more of any key. That is quick, and assumes that
-// more never does harm. Later sweeps drop the assumption by degrees, and the last skips nothing.
+// more never does harm. Later passes drop the assumption by degrees, and the last skips nothing.
 
 // A failure is a point that does not hold.
 type failure struct {
@@ -15,19 +15,19 @@ type failure struct {
 	lacks keySet
 }
 
-// A trust says how far below itself a failure is trusted.
-type trust struct {
+// A pruning says how far below itself a failure rules points out.
+type pruning struct {
 	factor float64 // of each key's value
-	// bottleneck trusts it all the way down in the keys that it lacks.
+	// bottleneck has it do so all the way down in the keys that it lacks.
 	bottleneck bool
 }
 
 var (
-	anyLess   = trust{math.Inf(1), true}
-	lessTrust = []trust{{4, true}, {2, true}, {1.4, true}, {1, true}, {1, false}}
+	pruneAllBelow  = pruning{math.Inf(1), true}
+	weakerPrunings = []pruning{{4, true}, {2, true}, {1.4, true}, {1, true}, {1, false}}
 )
 
-func (g *grid) coversStep(f failure, axis, step int, r trust) bool {
+func (g *grid) coversStep(f failure, axis, step int, r pruning) bool {
 	a, at := g.axes[axis], f.at[axis]
 	switch {
 	case step >= at || !a.capacity:
@@ -38,7 +38,7 @@ func (g *grid) coversStep(f failure, axis, step int, r trust) bool {
 	return float64(a.values[step])*r.factor >= float64(a.values[at])
 }
 
-func (g *grid) covers(f failure, p point, r trust) bool {
+func (g *grid) covers(f failure, p point, r pruning) bool {
 	for i := range g.axes {
 		if !g.coversStep(f, i, p[i], r) {
 			return false
@@ -50,7 +50,7 @@ func (g *grid) covers(f failure, p point, r trust) bool {
 // covering returns a failure that covers a point, or nil. The latest is the likeliest to.
 func (g *grid) covering(p point) *failure {
 	for i := range slices.Backward(g.failures) {
-		if g.covers(g.failures[i], p, g.trust) {
+		if g.covers(g.failures[i], p, g.pruning) {
 			return &g.failures[i]
 		}
 	}
@@ -80,7 +80,7 @@ func (g *grid) open(top point, yield func(point) bool) {
 					return false
 				}
 			} else if f := g.covering(p); f != nil {
-				for p[i] > 0 && g.coversStep(*f, i, p[i]-1, g.trust) {
+				for p[i] > 0 && g.coversStep(*f, i, p[i]-1, g.pruning) {
 					p[i]--
 				}
 			} else if g.isOpen(p, bound) {
@@ -95,7 +95,7 @@ func (g *grid) open(top point, yield func(point) bool) {
 	visit(point{}, 0)
 }
 
-// top returns the highest steps that a sweep goes to: all that is cheaper than the best, but of a key
+// top returns the highest steps that a pass goes to: all that is cheaper than the best, but of a key
 // that costs nothing, no more than 16 times what the best has. Without a best, they are limit's.
 func (g *grid) top(limit point) point {
 	best, found := g.best()
@@ -116,10 +116,10 @@ func (g *grid) top(limit point) point {
 	return limit
 }
 
-// sweep reports whether it came to its end before so many points were known.
-func (g *grid) sweep(r trust, limit point, most int) (complete bool) {
-	g.trust = r
-	defer func() { g.trust = anyLess }()
+// enumerate makes one pass, and reports whether it came to its end before so many points were known.
+func (g *grid) enumerate(r pruning, limit point, most int) (complete bool) {
+	g.pruning = r
+	defer func() { g.pruning = pruneAllBelow }()
 	// Points wait in line, so that those after the first can be played ahead on other cores. The line
 	// is as long on any machine, which keeps the outcome the same.
 	const lineLength = 8
@@ -132,7 +132,7 @@ func (g *grid) sweep(r trust, limit point, most int) (complete bool) {
 		g.prefetch(line[:min(len(line), g.width)])
 		if o := g.try(line[0]); o.holds {
 			g.descend(line[0], g.capacities())
-		} else if r == anyLess {
+		} else if r == pruneAllBelow {
 			g.widen(line[0], o.lacks)
 		}
 		return true
@@ -173,22 +173,22 @@ func (g *grid) widen(p point, lacks keySet) {
 // never did harm, it tries so many further points. It reports whether it has tried all that are cheaper.
 // If none holds, it returns the highest that it climbed to.
 func (g *grid) cheapest(further int) (p point, found, exhaustive bool) {
-	g.trust = anyLess
+	g.pruning = pruneAllBelow
 	p, found = g.best()
 	if !found {
 		p, found = g.climb(g.own(), g.capacities(), 4)
 	}
 	if found {
 		g.descend(p, g.capacities())
-		g.sweep(anyLess, p, len(g.known)+10*max(50, further))
+		g.enumerate(pruneAllBelow, p, len(g.known)+10*max(50, further))
 		best, _ := g.best()
 		g.reshape(best, false)
 	} else {
 		further *= 2
 	}
 	most := len(g.known) + further
-	for _, r := range lessTrust {
-		if exhaustive = g.sweep(r, p, most); !exhaustive {
+	for _, r := range weakerPrunings {
+		if exhaustive = g.enumerate(r, p, most); !exhaustive {
 			break
 		}
 	}
@@ -196,7 +196,7 @@ func (g *grid) cheapest(further int) (p point, found, exhaustive bool) {
 	switch {
 	case !now:
 		return p, false, false
-	case !found: // the sweeps have only come upon a first one
+	case !found: // the passes have only come upon a first one
 		return g.cheapest(further / 2)
 	}
 	return best, true, exhaustive
