@@ -149,3 +149,132 @@ func TestRequestsThatOnlyDidNotFinishAreNotSaidToHaveFailed(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func sameValue[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s = %+v, want %+v", what, got, want)
+	}
+}
+
+// sameSeries compares one figure of each item.
+func sameSeries[T any, V comparable](t *testing.T, what string, items []T, figure func(T) V, want ...V) {
+	t.Helper()
+	var got []V
+	for _, item := range items {
+		got = append(got, figure(item))
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("%s = %+v, want %+v", what, got, want)
+	}
+}
+
+// percentileIs allows the 0.1% by which a percentile may be too high. One that has no value is unbounded.
+func percentileIs(t *testing.T, what string, got *float64, want float64) {
+	t.Helper()
+	if v := orInfinite(got); v < want || v > 1.001*want {
+		t.Errorf("%s = %v, want %v", what, v, want)
+	}
+}
+
+// recorderOf has an aggregator for each count of cores.
+func recorderOf(duration time.Duration, cores ...int) *Recorder {
+	var machines []Machine
+	for _, n := range cores {
+		machines = append(machines, Machine{Cores: n})
+	}
+	return NewRecorder(duration, machines)
+}
+
+func TestAttemptsAndLatenciesCountAtTheirAggregatorAndInTheirSecond(t *testing.T) {
+	r := recorderOf(2*time.Second, 1, 1)
+	for a := range 2 {
+		for times, record := range []func(time.Duration, int){r.Broken, r.Redirected, r.Rejected, r.TimedOut, r.Attempted} {
+			for range (1 + times) * (1 + a) {
+				record(time.Second, a)
+			}
+		}
+		r.Requested(0, a)
+		r.Succeeded(time.Second, a, time.Duration(30-20*a)*milli)
+		r.Waited(a, time.Duration(2+4*a)*milli)
+	}
+	run := r.Finish(r.Span())
+	sameValue(t, "attempts", run.Attempts, Attempts{Broken: 3, Redirected: 6, Rejected: 9, TimedOut: 12, Total: 15})
+	sameValue(t, "the second's attempts", run.Aggregators[1].Attempts, Attempts{Broken: 2, Redirected: 4, Rejected: 6, TimedOut: 8, Total: 10})
+	sameValue(t, "second 1", run.Seconds[1], Second{Attempts: 15, Succeeded: 2, TimedOut: 12, Rejected: 9, LatencyMeanMs: 20, LatencyMaxMs: 30})
+	sameSeries(t, "latency", run.Aggregators, func(a Aggregator) Latency { return a.LatencyMs },
+		Latency{30, 30, 30, 30, 30}, Latency{10, 10, 10, 10, 10})
+	sameSeries(t, "wait", run.Aggregators, func(a Aggregator) Wait { return a.WaitMs }, Wait{2, 2}, Wait{6, 6})
+	sameValue(t, "the wait of both", run.WaitMs, Wait{4, 6})
+}
+
+// playShare records some of everything at one aggregator, with figures that differ from the other's.
+func playShare(r *Recorder, a int, withReturns bool) {
+	k := time.Duration(a + 1)
+	r.Busy(0, a, 1/float64(k))
+	r.Queued(0, a, 3-a)
+	r.Connections(0, a, 2+a)
+	r.Online(k*100*milli, 2+a)
+	r.Traced(time.Second/k, uint32(a), a, "dial", "")
+	for i := range 4 * k {
+		latency := i * k * 10 * milli
+		for _, record := range []func(time.Duration, int){r.Requested, r.Requested, r.Attempted, r.TimedOut, r.Rejected, r.Failed} {
+			record(0, a)
+		}
+		r.Ended(0, -1)
+		r.Waited(a, latency)
+		r.Succeeded(latency, a, latency)
+		r.Ended(0, latency)
+		r.MessageDue(0, 0)
+		r.MessageFailed(0)
+		r.MessageAnswered(latency, 0, latency)
+		r.MessageRetried(0)
+		r.WentOffline(0)
+		r.OfflineEnded(latency, latency, i != 1)
+		r.Struck(0, 1)
+		r.Recovered(0, latency)
+	}
+	r.Struck(0, 1)
+	r.Left(0, milli)
+	if withReturns { // one succeeds, and two never end
+		for range 3 {
+			r.Requested(time.Second, a)
+			r.Returning(time.Second)
+		}
+		r.Succeeded(time.Second, a, k*milli)
+		r.Returned(time.Second, k*milli)
+	}
+	r.Connections(1500*milli, a, 1)
+	r.Queued(1500*milli, a, 0)
+	r.Busy(k*2*time.Second, a, 0)
+}
+
+func TestARunPlayedInPartsAddsUpToTheWhole(t *testing.T) {
+	fresh := func() *Recorder {
+		r := recorderOf(3*time.Second, 1, 1)
+		r.Expect(nil, []string{"meter"}, []Recovery{{}})
+		r.Follow(map[uint32]bool{0: true, 1: true})
+		return r
+	}
+	for _, withReturns := range [][2]bool{{false, false}, {true, false}, {false, true}, {true, true}} {
+		whole, parts := fresh(), []*Recorder{fresh(), fresh()}
+		for a, part := range parts {
+			playShare(whole, a, withReturns[a])
+			playShare(part, a, withReturns[a])
+		}
+		parts[0].Absorb(parts[1], []bool{false, true})
+		got, want := parts[0].Finish(parts[0].Span()), whole.Finish(whole.Span())
+		sameText(t, jsonOf(t, got), jsonOf(t, want))
+		sameSeries(t, "seconds", got.Seconds, func(s Second) Second { return s }, want.Seconds...)
+		sameSeries(t, "trace", got.Trace, func(e TraceEvent) uint32 { return e.EV }, 1, 0)
+	}
+}
+
+func jsonOf(t *testing.T, r Run) string {
+	t.Helper()
+	text, err := r.MarshalJSON()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}

@@ -37,3 +37,19 @@ func TestStandings(t *testing.T) {
 		}
 	}
 }
+
+func TestAPointPoolsItsEvenings(t *testing.T) {
+	evening := func(share float64, reason string) *Run {
+		return &Run{
+			Outcome: Outcome{CPU: CPU{Peak: share}, EnergyJ: Energy{AggregatorActive: 100 * share, AggregatorIdle: 7}},
+			SLO:     []Verdict{{Unit: unitFraction, Limit: 0.5, Value: &share, Met: share < 0.5}, {Met: true, Reason: reason}},
+		}
+	}
+	p := NewPoint(4, []*Run{evening(0.25, "why"), evening(0.75, "")})
+	sameValue(t, "met", [3]int{p.Met, p.SLO[0].MetIn, p.SLO[1].MetIn}, [3]int{1, 1, 2})
+	// Two evenings give an interval of ±12.7 × 0.25, which is more than a share can be.
+	sameValue(t, "the SLO's figure", *p.SLO[0].Value, Estimate{0.5, 0, 1})
+	sameValue(t, "peak", p.CPUPeak, Estimate{0.5, 0, 1})
+	sameValue(t, "energy", [2]float64{p.ActiveJ.Mean, p.IdleJ.High}, [2]float64{50, 7})
+	sameValue(t, "reason", p.SLO[1].Reason, "why")
+}

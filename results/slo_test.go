@@ -85,3 +85,35 @@ func mustParse(t *testing.T, text string) SLO {
 	}
 	return slo
 }
+
+func TestAnSLOIsTidiedAndALimitOfZeroNeedsNoUnit(t *testing.T) {
+	sameText(t, mustParse(t, " p99 \t<=  0 ").String(), "p99 <= 0")
+}
+
+func TestARunReadBackKeepsTheValueThatItWasJudgedOn(t *testing.T) {
+	r := Run{
+		Outcome: Outcome{Requests: 100, Succeeded: 100, LatencyMs: Latency{Max: 900}},
+		SLO:     []Verdict{{SLO: "p93 < 1s", Value: new(93.0)}, {SLO: "p60 < 1s", Value: new(60.0)}, {SLO: "p93 < 2s"}, {SLO: "unreadable"}},
+	}
+	percentileIs(t, "p93", mustParse(t, "p93 < 5s").Judge(&r).Value, 93)
+	percentileIs(t, "p94", mustParse(t, "p94 < 5s").Judge(&r).Value, 900)
+}
+
+func TestTheGuardIsNeededUnlessAnSLOCoversAllMessages(t *testing.T) {
+	for other, want := range map[string]bool{"p99 < 1s": true, "messages.meter.lost < 1%": true, "messages.p99 < 1s": false} {
+		_, needed := Guard([]SLO{mustParse(t, other)})
+		sameValue(t, other, needed, want)
+	}
+	guard, _ := Guard(nil)
+	sameSeries(t, "met", []*Run{
+		{}, // nothing was sent, so nothing failed
+		{Offline: &Offline{}, Messages: []Message{{Sent: 1000, Failed: 9, Lost: 500}}},
+		{Offline: &Offline{}, Messages: []Message{{Sent: 1000, Failed: 10}}},
+	}, func(r *Run) bool { return guard.Judge(r).Met }, true, true, false)
+}
+
+func TestAnSLOIsMissedInTheWorstMinuteOnlyIfItIsMetOverTheRun(t *testing.T) {
+	r := Run{Outcome: ofThousand(5, 0), WorstMinute: &WorstMinute{Requests: 100, Failed: 5, FailedShare: 0.05}}
+	sameSeries(t, "missed there", []string{"failed < 0.1%", "failed < 1%", "failed < 6%", "max < 1s"},
+		func(slo string) bool { return mustParse(t, slo).MissedInWorstMinute(&r) }, false, true, false, false)
+}
