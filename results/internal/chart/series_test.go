@@ -44,7 +44,8 @@ func TestStepsAreMarkedAtTheirPeakAndAlongTheWay(t *testing.T) {
 
 func TestWhatAllShareIsAnAreaAndItsTrendAHeavyLine(t *testing.T) {
 	points := []Point{{X: 100, Y: 50}, {X: 200}}
-	p := pictureOf(t, onePanel(Panel{Series: []Series{{Style: Neutral, Form: Steps, Points: points}, {Style: Trend, Form: Steps, Points: points}}}), 478)
+	series := []Series{{Style: Neutral, Form: Steps, Points: points}, {Style: Trend, Form: Steps, Points: points}}
+	p := pictureOf(t, onePanel(Panel{Series: series}), 478)
 	p.want("the area", p.boxes("fill-opacity:0.2"), px{160, 80, 260, 130})
 	p.want("its edge", p.lines("stroke:#6B7480;stroke-width:0.7;"), px{160, 80, 260, 80})
 	p.want("the trend", p.lines("#1B2430"), px{160, 80, 260, 80})

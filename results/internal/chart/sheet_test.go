@@ -94,7 +94,8 @@ func TestAChartOfItsOwnHasATitleAndALegend(t *testing.T) {
 	grey := Block(RGB(0x555555))
 	p = standalone(Key{grey, digits(99)}, Key{grey, digits(3)}, Key{grey, digits(54)}, Key{grey, digits(6)}, Key{grey, digits(54)})
 	// The second row takes 72 + 392 of the 478. A third of 92 + 392 would be too long.
-	p.want("the swatches", p.boxes("fill:#555555"), px{16, 42, 42, 54}, px{16, 62, 42, 74}, px{88, 62, 114, 74}, px{16, 82, 42, 94}, px{16, 102, 42, 114})
+	p.want("the swatches", p.boxes("fill:#555555"),
+		px{16, 42, 42, 54}, px{16, 62, 42, 74}, px{88, 62, 114, 74}, px{16, 82, 42, 94}, px{16, 102, 42, 114})
 	p.wantText(digits(65)+"…", fromLeft, px{48, 48})
 	p.wantText(digits(54), fromLeft, px{120, 68}, px{48, 108})
 	p.want("the diagonal", p.lines(blueLine), px{76, 258, 476, 158})

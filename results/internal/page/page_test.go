@@ -43,7 +43,8 @@ func TestAPageHasEachPartInItsPlace(t *testing.T) {
 		`class="narrow" role="img" aria-label="the load" width="340"`,
 		"2\u00a0kJ for 3 schemes", `<a href="#section-0">Latency</a>`,
 		`<strong>3 cores</strong> <span class="good">Met</span>`, "It took 5\u00a0ms.",
-		`<section id="section-0">`, `checked value="#0072B2">`, "zhang <small>protocol; 3 cores</small>", "tls13 <small>cost model</small>", " idle</span>",
+		`<section id="section-0">`, `checked value="#0072B2">`,
+		"zhang <small>protocol; 3 cores</small>", "tls13 <small>cost model</small>", " idle</span>",
 		`<figure id="latency">`, `aria-label="the latency" width="484"`, `aria-label="the latency" width="340"`,
 		`<figure id="broken" class="full"><p class="notice fault">cannot draw the chart: `,
 		"<details open><summary>Open", `<tr><th class="w">scheme</th><th>p99</th></tr>`, `<tr><td class="w">zhang</td><td>5</td></tr>`,
@@ -73,7 +74,9 @@ func TestAFigureIsFoundByItsName(t *testing.T) {
 	if !found || err != nil {
 		t.Fatal(found, err)
 	}
-	for _, want := range []string{`width="860"`, ">depot: the latency<", ">zhang (protocol; 3 cores)<", ">tls13 (cost model)<", ">idle<", "</svg>\n"} {
+	for _, want := range []string{
+		`width="860"`, ">depot: the latency<", ">zhang (protocol; 3 cores)<", ">tls13 (cost model)<", ">idle<", "</svg>\n",
+	} {
 		if !strings.Contains(svg, want) {
 			t.Errorf("the figure lacks %q", want)
 		}
