@@ -69,12 +69,44 @@ func TestResultsAreNeverReplacedUnasked(t *testing.T) {
 
 func TestANameCannotLeaveTheParentFolder(t *testing.T) {
 	parent := t.TempDir()
-	for range 2 {
+	for range 3 {
 		if _, err := ClaimNew(parent, "../../Åse's depot"); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if got, want := names(t, parent), []string{"Åse-s-depot", "Åse-s-depot-2"}; !slices.Equal(got, want) {
+	if got, want := names(t, parent), []string{"Åse-s-depot", "Åse-s-depot-2", "Åse-s-depot-3"}; !slices.Equal(got, want) {
 		t.Errorf("folders %q, want %q", got, want)
+	}
+}
+
+func TestReleaseRemovesOnlyTheEmptyFoldersThatWereMadeForTheResults(t *testing.T) {
+	for _, claim := range []func(parent string) (*Folder, error){
+		func(parent string) (*Folder, error) { return Claim(filepath.Join(parent, "a", "b"), false) },
+		func(parent string) (*Folder, error) { return ClaimNew(filepath.Join(parent, "a", "b"), "c") },
+		func(parent string) (*Folder, error) { return Claim(parent, false) },
+	} {
+		parent := t.TempDir()
+		f, err := claim(parent)
+		mustWork(t, err)
+		f.Release()
+		sameValue(t, "what is left", strings.Join(names(t, parent), " "), "")
+	}
+}
+
+func TestJSONIsIndentedAndKeepsAnSLOReadable(t *testing.T) {
+	var text strings.Builder
+	mustWork(t, (&Plans{AddedSLO: "failed < 1%"}).WriteJSON(&text))
+	if !strings.Contains(text.String(), "\n  \"added_slo\": \"failed < 1%\",\n") {
+		t.Error(text.String())
+	}
+}
+
+func TestAnOpenedReportKnowsWhetherItsWorkWasInterrupted(t *testing.T) {
+	for _, partial := range []bool{false, true} {
+		s := sample()
+		s.Partial = partial
+		report, err := OpenReport(saved(t, s))
+		mustWork(t, err)
+		sameValue(t, "partial", report.Partial(), partial)
 	}
 }
