@@ -174,8 +174,8 @@ func TestAPlanWithoutAnAnswerSaysWhatWouldHelp(t *testing.T) {
 		{func(_ *Plans, a *Plan) { a.LessIsSafer = true },
 			none + "Even with 3 cores in each aggregator it misses p99 < 2s on 2 of 10 evenings. " + lower},
 		{func(p *Plans, _ *Plan) { p.Unit = "EV" }, none + "Even with 3 EVs it misses p99 < 2s on 2 of 10 evenings. " + lower},
-		{func(_ *Plans, a *Plan) { a.Remedies = []string{"admission", "aggregator.cores"} },
-			most + " What would help is raising admission, or more cores; plan with --vary admission.rate."},
+		{func(_ *Plans, a *Plan) { a.Remedies = []string{"aggregator.admission", "aggregator.cores"} },
+			most + " What would help is raising aggregator.admission, or more cores; plan with --vary aggregator.admission.rate."},
 		{func(_ *Plans, a *Plan) {
 			a.Remedies, a.AllRemedies = []string{"services.0.pool", "services.1.pool", "client.timeout"}, true
 		},

@@ -24,15 +24,15 @@ func TestASweepIsTabulatedByItsMeans(t *testing.T) {
 		judgedRow = "1, 2s a none 0% 40.0 ms 50.0% 3.00 J 2/3 "
 	)
 	for _, c := range []struct {
-		mark string
-		rows []Row
-		want string
+		event string
+		rows  []Row
+		want  string
 	}{
 		{"crash", nil, timed},
 		{"crash", []Row{judged}, timed + "1, 2s a none 0% 40.0 ms 8.00 s 50.0% 3.00 J 2/3 "},
-		{"power cut", []Row{row("1", 0, Figure{Name: "latency_all_p99_ms"}, Figure{Name: "recovery_s"})},
+		{"power-cut", []Row{row("1", 0, Figure{Name: "latency_all_p99_ms"}, Figure{Name: "recovery_s"})},
 			timed + "1, 2s a none 0% failed never 50.0% 3.00 J - "},
-		{"timer", []Row{judged}, plain + judgedRow},
+		{"background", []Row{judged}, plain + judgedRow},
 		// Older rows have no recovery, and a p99 of successes only. With up to 1% failed, that of all requests is unknown.
 		{"crash", []Row{older}, plain + "1, 2s a none 0% 30.0 ms 50.0% 3.00 J - "},
 		{"", []Row{row("1", 0.01), row("2", 0.02)}, plain + "1, 2s a none 1.00% - 50.0% 3.00 J - 2, 2s a none 2.00% failed 50.0% 3.00 J - "},
@@ -45,7 +45,7 @@ func TestASweepIsTabulatedByItsMeans(t *testing.T) {
 		s := Sweep{Design: Design{
 			Setting: fromSix, Engine: "model", Seed: 7, Replications: 3, Axes: []Axis{{Key: "cores"}, {Key: "timeout"}},
 		}, Rows: c.rows}
-		s.Setting.Marks = []Mark{{Label: c.mark}}
+		s.Workload = []byte(`{"events": [{"kind": "` + c.event + `"}]}`)
 		sameText(t, flowed(s.Text()), heading+c.want+note)
 	}
 }
