@@ -1,52 +1,37 @@
 package results
 
 import (
+	"math/bits"
 	"time"
-
-	"github.com/HdrHistogram/hdrhistogram-go"
 )
 
-// A histogram holds durations in bounded memory. Its mean and maximum are
-// exact. A percentile is never too low, and too high by one part in 10^digits
-// at most.
+// A histogram holds durations in bounded memory. Its mean and maximum are exact. A percentile is
+// never too low, and too high by one part in 10^digits at most.
+//
+// It has the buckets of an HdrHistogram, against which it is tested. That library's checks made
+// up a thirtieth of a run.
 type histogram struct {
-	digits   int
-	positive *hdrhistogram.Histogram // grown on demand, as most aggregators need little range
-	count    int64
-	zeros    int64
-	sumNs    float64
-	max      time.Duration
-	// Values are recorded in batches: thousands of histograms outgrow the cache.
-	batched int
-	batch   [32]time.Duration
+	digits int
+	counts []int64 // grown on demand, as most aggregators need little range
+	count  int64
+	sumNs  float64
+	max    time.Duration
 }
+
+// fractionBits is how many of a value's bits after the first choose its bucket: 7 for two digits, and 10 for three.
+func (h *histogram) fractionBits() int { return 3*h.digits + 1 }
 
 func (h *histogram) add(d time.Duration) {
-	h.count++
-	if d <= 0 {
-		h.zeros++
-		return
-	}
-	h.sumNs += float64(d)
-	h.max = max(h.max, d)
-	h.batch[h.batched] = d
-	if h.batched++; h.batched == len(h.batch) {
-		h.flush()
-	}
+	d = max(0, d)
+	h.count, h.sumNs, h.max = h.count+1, h.sumNs+float64(d), max(h.max, d)
+	dropped := max(0, bits.Len64(uint64(d))-1-h.fractionBits()) & 63 // the mask spares the shifts a check
+	*grown(&h.counts, dropped<<(h.fractionBits()&63)+int(d>>dropped))++
 }
 
-func (h *histogram) flush() {
-	if h.positive == nil || int64(h.max) > h.positive.HighestTrackableValue() {
-		wider := hdrhistogram.New(1, max(8*int64(h.max), 1<<20), h.digits)
-		if h.positive != nil {
-			wider.Merge(h.positive)
-		}
-		h.positive = wider
-	}
-	for _, d := range h.batch[:h.batched] {
-		_ = h.positive.RecordValue(int64(d)) // in range, as just ensured
-	}
-	h.batched = 0
+// upTo returns the highest value of a bucket.
+func (h *histogram) upTo(bucket int) time.Duration {
+	dropped := max(0, bucket>>h.fractionBits()-1)
+	return time.Duration(bucket-dropped<<h.fractionBits()+1)<<dropped - 1
 }
 
 func (h *histogram) meanMs() float64 {
@@ -60,25 +45,22 @@ func (h *histogram) percentileMs(p float64) float64 { return h.nthMs(rank(p, h.c
 
 // nthMs returns the nth smallest value.
 func (h *histogram) nthMs(n int64) float64 {
-	if n <= h.zeros || h.count == 0 {
-		return 0
+	for bucket, count := range h.counts {
+		if n -= count; n <= 0 {
+			return ms(min(h.upTo(bucket), h.max))
+		}
 	}
-	h.flush()
-	ns := h.positive.ValueAtPercentile(100 * float64(n-h.zeros) / float64(h.count-h.zeros))
-	return ms(min(time.Duration(ns), h.max))
+	return ms(h.max)
 }
 
 func ms(d time.Duration) float64 { return float64(d) / 1e6 }
 
 // merge adds the values of another histogram of the same precision.
 func (h *histogram) merge(other *histogram) {
-	if other.count == 0 {
-		return
+	h.count, h.sumNs, h.max = h.count+other.count, h.sumNs+other.sumNs, max(h.max, other.max)
+	for bucket, count := range other.counts {
+		*grown(&h.counts, bucket) += count
 	}
-	h.count, h.zeros, h.sumNs, h.max = h.count+other.count, h.zeros+other.zeros, h.sumNs+other.sumNs, max(h.max, other.max)
-	h.flush()
-	other.flush()
-	h.positive.Merge(other.positive)
 }
 
 // amongMs returns a percentile over n values, of which those that the histogram
@@ -98,13 +80,9 @@ type bar struct {
 
 // bars returns those that are not empty, in order.
 func (h *histogram) bars() (all []bar) {
-	if h.zeros > 0 {
-		all = append(all, bar{0, h.zeros})
-	}
-	h.flush()
-	for _, b := range h.positive.Distribution() {
-		if b.Count > 0 {
-			all = append(all, bar{time.Duration(b.To), b.Count})
+	for bucket, count := range h.counts {
+		if count > 0 {
+			all = append(all, bar{h.upTo(bucket), count})
 		}
 	}
 	return all

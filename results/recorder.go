@@ -1,7 +1,6 @@
 package results
 
 import (
-	"slices"
 	"time"
 )
 
@@ -55,9 +54,10 @@ func NewRecorder(duration time.Duration, machines []Machine) *Recorder {
 
 func (r *Recorder) second(s int) *Second { return grown(&r.seconds, s) }
 
+// at returns the second of some activity.
 func (r *Recorder) at(t time.Duration) *Second {
 	r.end = max(r.end, t)
-	return r.second(int(t / time.Second))
+	return grown(&r.seconds, int(t/time.Second))
 }
 
 // Requested records a request's start.
@@ -165,11 +165,10 @@ func (s *Second) add(t Second) {
 	}
 }
 
-// grown returns an item of a list, which it first lengthens if need be. The list must
-// never have been cut shorter.
+// grown returns an item of a list, which it first lengthens if need be.
 func grown[T any](list *[]T, i int) *T {
 	if i >= len(*list) {
-		*list = slices.Grow(*list, i+1-len(*list))[:i+1]
+		*list = append(*list, make([]T, i+1-len(*list))...)
 	}
 	return &(*list)[i]
 }

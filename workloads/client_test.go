@@ -33,6 +33,43 @@ func TestAMixInheritsWhatItsLikesDoNotGive(t *testing.T) {
 	}
 }
 
+func TestAnOptionalKeyReachesOnlyThePartsOfAMixWithoutALike(t *testing.T) {
+	const second = Duration(time.Second)
+	w := parse(t, `client: {like: microocpp, dial_timeout: 7s, ping: 9s,
+  mix: [{share: 50%}, {share: 25%, like: iso15118}, {share: 25%, dial_timeout: 1s, ping: 0s}]}`)
+	fixed := Backoff{Kind: "fixed", Base: 5 * second}
+	for i, want := range []ClientShare{
+		{Share: 0.5, Timeout: 40 * second, Retries: Forever, Ping: 9 * second, DialTimeout: 7 * second, OnTimeout: "keep"},
+		{Share: 0.25, Like: "iso15118", Timeout: 2 * second, Ping: 9 * second},
+		{Share: 0.25, Timeout: 40 * second, Retries: Forever, DialTimeout: second, OnTimeout: "keep"},
+	} {
+		want.Backoff, want.PongTimeout = fixed, w.Client.PongTimeout
+		if got := w.Client.Shares()[i]; got != want {
+			t.Errorf("part %d is\n%+v, not\n%+v", i, got, want)
+		}
+	}
+}
+
+func TestEachWarningHasItsCodeAndKey(t *testing.T) {
+	for text, want := range map[string]string{
+		"{duration: 1m, events: [{kind: crash, at: '16:00', duration: 2m}], arrivals: []}": "outlasts-run events.0.duration;",
+		"{duration: 1m, arrivals: [{kind: burst, count: 1, spread: 2m}]}":                  "past-end arrivals.0.spread;",
+		"arrivals: []": "no-requests arrivals;",
+		"arrivals: [{kind: curve}, {kind: curve}]": "extra-evs arrivals;",
+		"topology: {zipf: 1}":                      "no-effect topology.zipf;",
+	} {
+		var got string
+		for _, w := range parse(t, text).CodedWarnings() {
+			if w.Key != "events.0" { // it strikes nobody
+				got += fmt.Sprint(w.Code, " ", w.Key, ";")
+			}
+		}
+		if got != want {
+			t.Errorf("%s: %s, not %s", text, got, want)
+		}
+	}
+}
+
 func TestFaultsInTheBackEndAndClient(t *testing.T) {
 	for text, want := range map[string]string{
 		"aggregator: {connect: {calls: [db]}}":                                                       "aggregator.connect.calls.0: there are no services",

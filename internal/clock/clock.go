@@ -43,7 +43,13 @@ func (c *Clock) After(d time.Duration, a Action) {
 }
 
 // At schedules a to fire at t, or at once if t has passed.
-func (c *Clock) At(t time.Duration, a Action) { c.After(t-c.now, a) }
+func (c *Clock) At(t time.Duration, a Action) {
+	if t <= c.now {
+		c.due = append(c.due, a)
+		return
+	}
+	c.later.add(t, a)
+}
 
 // Step fires the next event that is due by limit, moving the time forward to
 // it, and reports whether there was one.

@@ -46,7 +46,10 @@ func (k Key) Exponential() float64 {
 	r := m*c.inverse - 1
 	r2 := r * r
 	series := r + r2*(r*(1.0/3)-0.5) + r2*r2*(r*0.2-0.25)
-	return max(0, -(float64(e)*math.Ln2 + c.log + series))
+	if log := float64(e)*math.Ln2 + c.log + series; log < 0 { // max would take longer, for the sake of NaNs
+		return -log
+	}
+	return 0
 }
 
 var logTable = func() (table [256]struct{ inverse, log float64 }) {

@@ -201,14 +201,21 @@ func (s *Session) close() {
 }
 
 func (s *Session) charge(message uint8, b blame) {
-	if !s.Replay {
+	if b.delay > 0 && !s.Replay {
 		s.aggregator.cluster.charge(message, b)
 	}
 }
 
 func (s *Session) trace(event, detail string) {
 	if s.traced {
-		c := s.aggregator.cluster
-		c.Observer.Traced(c.Clock.Now(), s.EV, s.aggregator.index, event, detail)
+		s.tell(event, detail)
 	}
+}
+
+// tell stands apart so that trace is inlined.
+//
+//go:noinline
+func (s *Session) tell(event, detail string) {
+	c := s.aggregator.cluster
+	c.Observer.Traced(c.Clock.Now(), s.EV, s.aggregator.index, event, detail)
 }

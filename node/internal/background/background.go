@@ -35,6 +35,10 @@ func (loads Loads) WallTime(start, work time.Duration) time.Duration {
 	if len(loads) == 0 {
 		return work
 	}
+	return loads.stretch(start, work)
+}
+
+func (loads Loads) stretch(start, work time.Duration) time.Duration {
 	for t, left := start, float64(work); ; {
 		free, until := loads.FreeAt(t)
 		room := float64(until-t) * free

@@ -119,7 +119,8 @@ func (c *charger) endSpell() {
 func (c *charger) startOnline(at int32) {
 	c.beginSeries()
 	c.open(held)
-	c.end = c.evs.network.Open(c.route(at), at, &c.connection)
+	c.target, c.routed = at, true
+	c.end = c.evs.network.Open(c.opening(), at, &c.connection)
 	c.call.Step = uint8(c.evs.Protocol.LastStep())
 	c.nextPing = c.evs.fleet.share(c.policy.Ping, phaseDraw, int(c.evs.fleet.ping), c)
 	c.become(online)
@@ -185,7 +186,7 @@ func (e *evLeaves) Fire() {
 func (c *charger) redial() {
 	c.become(dialling)
 	c.doomed = false
-	c.dial()
+	c.dial(notRedirected)
 }
 
 // join dials for no request of the EV's.

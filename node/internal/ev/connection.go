@@ -76,9 +76,15 @@ const (
 
 func (f failure) String() string { return [...]string{"timed out", "refused", "reset"}[f] }
 
-func (c *connection) init(e *EVs, o owner, ev uint32, home int32) {
-	c.evs, c.owner, c.policy, c.ev, c.home, c.target, c.radioIdle = e, o, e.policyOf(ev), ev, home, home, -1
-	c.own.connection, c.deadline.connection, c.traced = c, c, !c.replay && e.Observer.Follows(ev)
+func (c *connection) init(e *EVs, o owner) {
+	c.evs, c.owner, c.own.connection, c.deadline.connection = e, o, c, c
+}
+
+// serve gives the connection to an EV.
+func (c *connection) serve(ev uint32, home int32) {
+	e := c.evs
+	c.policy, c.ev, c.home, c.target, c.radioIdle = e.policyOf(ev), ev, home, home, -1
+	c.traced = !c.replay && e.Observer.Follows(ev)
 }
 
 // id names the latest attempt within the run.
@@ -94,10 +100,9 @@ func (c *connection) open(p phase) {
 	c.phase, c.call, c.calls, c.severed = p, wire.Call{}, 0, false
 }
 
-// route notes where the attempt goes, and returns how to introduce it there.
-func (c *connection) route(target int32) wire.Opening {
-	c.target, c.routed = target, true
-	flags := wire.Flags{Visitor: target != c.home, Replay: c.replay, KeptAlive: c.policy.Ping > 0 && !c.policy.sendsPings}
+// opening introduces the latest attempt to its aggregator.
+func (c *connection) opening() wire.Opening {
+	flags := wire.Flags{Visitor: c.target != c.home, Replay: c.replay, KeptAlive: c.policy.keepsAlive}
 	return wire.Opening{ID: c.id(), EV: c.ev, Flags: flags}
 }
 
@@ -111,19 +116,20 @@ func (c *connection) lostLink() *outage.Outage {
 	return nil
 }
 
-// dial makes the next attempt.
-func (c *connection) dial() { c.dialBy(route.Dial{}) }
+const notRedirected = -1
 
-func (c *connection) dialBy(d route.Dial) {
+// dial makes the next attempt, to where an aggregator has just sent the EV, or else notRedirected.
+func (c *connection) dial(sentTo int32) {
 	e := c.evs
 	c.open(handshaking)
-	d.ID, d.EV, d.Home, d.Failures = c.id(), c.ev, c.home, int(c.failures)
-	var opening wire.Opening
-	c.target = c.home // for the record, if it reaches no aggregator
 	lost := c.lostLink()
-	if lost == nil {
+	c.target, c.routed = c.home, lost == nil // the home is for the record, if it reaches no aggregator
+	if c.routed && !e.atHome {
+		d := route.Dial{ID: c.id(), EV: c.ev, Home: c.home, Failures: int(c.failures), SentTo: sentTo, Redirected: sentTo != notRedirected}
 		if target := e.route.Pick(d); target != route.Refused {
-			opening = c.route(target)
+			c.target = target
+		} else {
+			c.routed = false
 		}
 	}
 	if !c.replay {
@@ -133,7 +139,7 @@ func (c *connection) dialBy(d route.Dial) {
 	c.useRadio()
 	c.policy.dials.add(&c.deadline)
 	if c.routed {
-		c.end = e.network.Dial(opening, c.target, c)
+		c.end = e.network.Dial(c.opening(), c.target, c)
 	} else {
 		c.end = e.network.DeadEnd(c, lost == nil || lost.Reset)
 	}
@@ -183,7 +189,7 @@ func (c *connection) Hear(s wire.Signal, to wire.Call) {
 		c.traceNumber("redirected", "to agg-", int(s.Target)+1)
 		c.close()
 		e.Observer.Redirected(e.Clock.Now(), int(c.target))
-		c.dialBy(route.Dial{SentTo: s.Target, Redirected: true})
+		c.dial(s.Target)
 	default:
 		c.fail(rejected)
 	}
@@ -282,8 +288,10 @@ func (c *connection) fail(why failure) {
 }
 
 func (c *connection) close() {
-	c.countPings(c.evs.Clock.Now())
-	if c.routed {
+	if c.phase == held {
+		c.countPings(c.evs.Clock.Now())
+	}
+	if c.routed && !c.evs.atHome {
 		c.evs.route.Closed(c.target)
 	}
 	c.phase, c.routed = closed, false
@@ -326,20 +334,33 @@ func (c *connection) backOff(why failure, in phase) (wait time.Duration, ok bool
 	return wait, true
 }
 
+// The trace methods are small enough to be inlined, so that an EV that is not followed makes no call.
+
 func (c *connection) trace(event, detail string) {
 	if c.traced {
-		c.evs.Observer.Traced(c.evs.Clock.Now(), c.ev, int(c.target), event, detail)
+		c.tell(event, detail)
 	}
 }
 
 func (c *connection) traceNumber(event, detail string, n int) {
 	if c.traced {
-		c.trace(event, detail+strconv.Itoa(n))
+		c.tellNumber(event, detail, n)
 	}
 }
 
 func (c *connection) traceTime(event, detail string, d time.Duration) {
 	if c.traced {
-		c.trace(event, detail+observe.Time(d))
+		c.tellTime(event, detail, d)
 	}
+}
+
+//go:noinline
+func (c *connection) tell(event, detail string) {
+	c.evs.Observer.Traced(c.evs.Clock.Now(), c.ev, int(c.target), event, detail)
+}
+
+func (c *connection) tellNumber(event, detail string, n int) { c.tell(event, detail+strconv.Itoa(n)) }
+
+func (c *connection) tellTime(event, detail string, d time.Duration) {
+	c.tell(event, detail+observe.Time(d))
 }

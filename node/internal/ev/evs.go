@@ -24,19 +24,19 @@ type policy struct {
 	// sendsPings says that its pings are events. Otherwise, since they would outnumber all
 	// the rest, their effects are worked out where they matter.
 	sendsPings bool
+	keepsAlive bool // it pings, though they are no events
 }
 
 func (e *EVs) newPolicy(p spec.Policy) policy {
-	list := func(timeout time.Duration) *timeoutList { return &timeoutList{clock: e.Clock, timeout: timeout} }
-	calls := list(p.Timeout)
+	calls := newTimeoutList(e.Clock, p.Timeout)
 	dials := calls
 	if p.DialTimeout != 0 && p.DialTimeout != p.Timeout {
-		dials = list(p.DialTimeout)
+		dials = newTimeoutList(e.Clock, p.DialTimeout)
 	}
 	// Pings must be events if pongs wait for a core, or if they are too rare to keep a connection from being closed.
 	b := &e.Backend
 	sendsPings := e.Held != nil && p.Ping > 0 && (b.Ping != nil || b.IdleTimeout > 0 && b.IdleTimeout < p.Ping)
-	return policy{p, calls, dials, list(p.PongTimeout), sendsPings}
+	return policy{p, calls, dials, newTimeoutList(e.Clock, p.PongTimeout), sendsPings, p.Ping > 0 && !sendsPings}
 }
 
 // A Network takes connections to aggregators.
@@ -61,6 +61,8 @@ type EVs struct {
 	Unsent [3]int64
 
 	route    route.Route
+	atHome   bool // every dial goes to the EV's own aggregator, so the route need not be asked
+	hasRadio bool
 	network  Network
 	realTime bool // the scheme's steps take real time, so none is modelled
 	policies []policy
@@ -77,6 +79,8 @@ type EVs struct {
 // New creates the EVs. They do nothing until they are connected.
 func New(c spec.Run, r route.Route) *EVs {
 	e, clk := &EVs{Run: c, route: r}, c.Clock
+	_, e.atHome = r.(route.Home)
+	e.hasRadio = c.Client.RadioTail > 0
 	e.backoffs, e.policyRand = seeded.New(c.Seed, "backoff"), seeded.New(c.Seed, "client")
 	e.offsets = seeded.New(c.Seed, "clock offset")
 	for i := range c.Outages {
@@ -114,6 +118,10 @@ func (e *EVs) policyOf(ev uint32) *policy {
 	if len(e.policies) == 1 {
 		return &e.policies[0]
 	}
+	return e.drawPolicy(ev)
+}
+
+func (e *EVs) drawPolicy(ev uint32) *policy {
 	var sum float64
 	for i := range e.policies {
 		sum += e.policies[i].Share

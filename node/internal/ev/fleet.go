@@ -35,7 +35,8 @@ func newFleet(e *EVs) *fleet {
 			f.mine = f.mine[:len(f.mine)+1]
 			c := &f.mine[len(f.mine)-1]
 			c.state, c.returnBegan, c.offlineSince, f.chargers[ev] = idle, none, none, c
-			c.init(e, c, uint32(ev), home)
+			c.init(e, c)
+			c.serve(uint32(ev), home)
 		}
 	}
 	for i, m := range e.Held.Messages {
@@ -97,7 +98,7 @@ func (f *fleet) finish() {
 			r.count()
 		}
 	}
-	if f.evs.Client.RadioTail > 0 {
+	if f.evs.hasRadio {
 		for c := range f.all {
 			c.countPings(f.evs.Clock.Now())
 		}

@@ -2,11 +2,15 @@ package ev
 
 import "time"
 
-// useRadio counts a use of the radio now, and the pings since the last.
+// useRadio counts a use of the radio now, and the pings since the last. A wired EV has none.
 func (c *connection) useRadio() {
-	if c.evs.Client.RadioTail > 0 {
-		c.countPings(c.evs.Clock.Now())
+	if c.evs.hasRadio {
+		c.useRadioNow()
 	}
+}
+
+func (c *connection) useRadioNow() {
+	c.countPings(c.evs.Clock.Now())
 	c.useRadioAt(c.evs.Clock.Now())
 }
 
@@ -30,7 +34,7 @@ func (c *connection) useRadioAt(t time.Duration) {
 // countPings counts the radio's use by the pings that are no events, up to some time.
 func (c *connection) countPings(until time.Duration) {
 	e, every := c.evs, c.policy.Ping
-	if c.phase != held || every == 0 || c.policy.sendsPings || e.Client.RadioTail == 0 {
+	if c.phase != held || !c.policy.keepsAlive || !e.hasRadio {
 		return
 	}
 	until = min(until, e.Held.End)

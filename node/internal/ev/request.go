@@ -66,16 +66,17 @@ func (e *EVs) newRequest(a *spec.Arrival) {
 		r.attempts, r.retries, r.failures = 0, 0, 0
 	} else {
 		r = new(request)
+		r.init(e, r)
 	}
 	r.replay, r.series, r.planned, r.until, r.outage = a.Replay, e.arrivals-1, a.At, a.Until, a.Outage
-	r.init(e, r, a.EV, a.Aggregator)
+	r.serve(a.EV, a.Aggregator)
 	if r.replay {
 		e.Totals.Replays++
 		e.Replays++
 	} else {
 		r.requested(r.cause())
 	}
-	r.dial()
+	r.dial(notRedirected)
 }
 
 func (r *request) cause() cause { return r.outage > 0 }
@@ -111,6 +112,6 @@ func (r *request) lost(why failure, in phase) {
 }
 
 // waited ends the back-off.
-func (r *request) waited() { r.dial() }
+func (r *request) waited() { r.dial(notRedirected) }
 
 func (r *request) recycle() { r.evs.spare = append(r.evs.spare, r) }

@@ -50,50 +50,40 @@ type deadline struct {
 // A timeoutList holds deadlines with the same timeout. They are therefore in order,
 // and one event of the clock serves them all.
 type timeoutList struct {
-	clock      *clock.Clock
-	timeout    time.Duration
-	head, tail *deadline
-	armed      bool
-	yielded    bool
+	clock   *clock.Clock
+	timeout time.Duration
+	ring    deadline // stands between the latest and the earliest, and never expires
+	armed   bool
+	yielded bool
+}
+
+func newTimeoutList(clk *clock.Clock, timeout time.Duration) *timeoutList {
+	l := &timeoutList{clock: clk, timeout: timeout}
+	l.ring = deadline{at: clock.Never, prev: &l.ring, next: &l.ring}
+	return l
 }
 
 func (l *timeoutList) add(d *deadline) {
-	d.at, d.list, d.prev = l.clock.Now()+l.timeout, l, l.tail
-	if l.tail != nil {
-		l.tail.next = d
-	} else {
-		l.head = d
+	latest := l.ring.prev
+	d.at, d.list, d.prev, d.next, latest.next, l.ring.prev = l.clock.Now()+l.timeout, l, latest, &l.ring, d, d
+	if !l.armed {
+		l.arm()
 	}
-	l.tail = d
-	l.arm()
 }
 
 func (d *deadline) cancel() {
-	l := d.list
-	if l == nil {
-		return
+	if d.list != nil {
+		d.list, d.prev.next, d.next.prev = nil, d.next, d.prev
 	}
-	if d.prev != nil {
-		d.prev.next = d.next
-	} else {
-		l.head = d.next
-	}
-	if d.next != nil {
-		d.next.prev = d.prev
-	} else {
-		l.tail = d.prev
-	}
-	d.list, d.prev, d.next = nil, nil, nil
 }
 
 func (l *timeoutList) arm() {
-	if !l.armed && l.head != nil {
-		l.armed = true
-		l.clock.At(l.head.at, l)
+	if l.armed = l.ring.next != &l.ring; l.armed {
+		l.clock.At(l.ring.next.at, l)
 	}
 }
 
-func (l *timeoutList) expired() bool { return l.head != nil && l.head.at <= l.clock.Now() }
+func (l *timeoutList) expired() bool { return l.ring.next.at <= l.clock.Now() }
 
 // Fire first lets the instant's other events happen, so that a reply which comes just
 // at the deadline is in time.
@@ -104,8 +94,7 @@ func (l *timeoutList) Fire() {
 		return
 	}
 	for l.expired() {
-		l.head.connection.expired(l.head)
+		l.ring.next.connection.expired(l.ring.next)
 	}
-	l.armed = false
 	l.arm()
 }

@@ -112,12 +112,14 @@ func (c *conn) Send(what wire.Call) {
 		k = new(call)
 	}
 	k.conn, k.Call = c, what
-	if d := c.network.sendDelay(c.session.ID, what); d > 0 {
-		c.onLink++
-		c.after(d, (*callLeft)(k))
-	} else {
-		k.write()
+	if n := c.network; !n.flawless {
+		if d := n.sendDelay(c.session.ID, what); d > 0 {
+			c.onLink++
+			c.after(d, (*callLeft)(k))
+			return
+		}
 	}
+	k.write()
 }
 
 func (k *callLeft) Fire() {
@@ -187,11 +189,13 @@ func (k *call) read() {
 	if c.streams != nil {
 		k.reply = c.network.hosts.hear(c.streams, k.reply.Kind, k.Call)
 	}
-	if d := c.network.replyDelay(c.session.ID, k.Call, k.reply.Kind); d > 0 {
-		c.after(d, (*replyHeard)(k))
-	} else {
-		k.deliver()
+	if n := c.network; !n.flawless {
+		if d := n.replyDelay(c.session.ID, k.Call, k.reply.Kind); d > 0 {
+			c.after(d, (*replyHeard)(k))
+			return
+		}
 	}
+	k.deliver()
 }
 
 func (e *replyHeard) Fire() {
