@@ -45,3 +45,27 @@ func TestARestartBeginsTheWaitsAgain(t *testing.T) {
 		}
 	}
 }
+
+func TestWholeSecondsAreDrawnEvenlyFromZeroToTheRange(t *testing.T) {
+	rule, counts := spec.Backoff{Kind: "ocpp", Base: 5 * sec, Range: 2 * sec, WholeSeconds: true}, map[time.Duration]float64{}
+	for i := range uint64(3000) {
+		counts[backoffWait(rule, 0, seeded.Key(7).With(i))]++
+	}
+	for _, wait := range []time.Duration{5 * sec, 6 * sec, 7 * sec} {
+		if len(counts) != 3 || math.Abs(counts[wait]-1000) > 104 { // 4 × √(3000 × ⅓ × ⅔)
+			t.Fatalf("the waits are %v", counts)
+		}
+	}
+}
+
+func TestEachCycleOfWaitsIsDrawnAfresh(t *testing.T) {
+	rule, distinct := spec.Backoff{Kind: "ocpp", Range: sec, Doublings: 1, Restart: sec}, map[time.Duration]bool{}
+	for n := range 30 {
+		distinct[backoffWait(rule, n, 7)] = true
+	}
+	want(t, "distinct waits", len(distinct), 10*2+1)
+}
+
+func TestNoWaitIsLongerThanThirtyDays(t *testing.T) {
+	want(t, "the wait after 100 doublings", backoffWait(spec.Backoff{Kind: "ocpp", Base: sec, Doublings: 100}, 100, 7), 30*24*time.Hour)
+}
