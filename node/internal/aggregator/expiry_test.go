@@ -14,12 +14,12 @@ func TestAHeldConnectionIsClosedWhenItIsTooOldOrIdle(t *testing.T) {
 		script       func(*peer)
 		want         string
 	}{
-		"old":              {5 * sec, 0, func(p *peer) { p.send(4*sec, 1) }, "5.01s #0 closed max_age; 5.01s #0 gets a reset"},
-		"idle":             {9 * sec, 5 * sec, func(*peer) {}, "5.010000001s #0 closed idle_timeout; 5.010000001s #0 gets a reset"},
-		"idle since reply": {0, 5 * sec, func(p *peer) { p.send(5010*ms, 1) }, "11.010000001s #0 closed idle_timeout; 11.010000001s #0 gets a reset"},
-		"old before idle":  {9 * sec, 5 * sec, func(p *peer) { p.send(4*sec, 1) }, "9.01s #0 closed max_age; 9.01s #0 gets a reset"},
+		"old":              {5 * sec, 0, func(p *peer) { p.send(4*sec, 1) }, "5.01s #0 closed max_age"},
+		"idle":             {9 * sec, 5 * sec, func(*peer) {}, "5.010000001s #0 closed idle_timeout"},
+		"idle since reply": {0, 5 * sec, func(p *peer) { p.send(5010*ms, 1) }, "11.010000001s #0 closed idle_timeout"},
+		"old before idle":  {9 * sec, 5 * sec, func(p *peer) { p.send(4*sec, 1) }, "9.01s #0 closed max_age"},
 		"kept alive":       {0, 5 * sec, func(p *peer) { p.KeptAlive = true }, ""},
-		"old though alive": {9 * sec, 5 * sec, func(p *peer) { p.KeptAlive = true }, "9.01s #0 closed max_age; 9.01s #0 gets a reset"},
+		"old though alive": {9 * sec, 5 * sec, func(p *peer) { p.KeptAlive = true }, "9.01s #0 closed max_age"},
 		"hung up":          {5 * sec, 0, func(p *peer) { p.hangUp(sec) }, ""},
 		"at the run's end": {time.Hour - 10*ms, 0, func(*peer) {}, ""},
 	} {
@@ -28,7 +28,8 @@ func TestAHeldConnectionIsClosedWhenItIsTooOldOrIdle(t *testing.T) {
 			config.Backend.MaxAge, config.Backend.IdleTimeout = c.maxAge, c.idle
 			r := newRig(t, config)
 			c.script(r.dial(0))
-			r.want("closed|reset", c.want)
+			r.want("closed", c.want)
+			want(t, "a reset", len(r.matching("reset")) == 1, c.want != "")
 		})
 	}
 }

@@ -141,9 +141,9 @@ func TestARedirectToANeighbourThatIsOverloadedOrDownIsCounted(t *testing.T) {
 		downUntil   time.Duration
 		misdirected int64
 	}{{1, ms, 0}, {2, ms, 1}, {0, sec, 1}} {
-		outage := crash(0, c.downUntil, false)
-		outage.Aggregator = 2
-		r := overloaded(newRig(t, gossiping(2, 10*ms), outage))
+		down := crash(0, c.downUntil, false)
+		down.Aggregator = 2
+		r := overloaded(newRig(t, gossiping(2, 10*ms), down))
 		r.hear(0, 1, wire.Beacon{})
 		for range c.evs {
 			r.dial(100 * ms).aggregator = 1

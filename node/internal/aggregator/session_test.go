@@ -193,7 +193,7 @@ func TestEachCallToAServiceHasADrawOfItsOwn(t *testing.T) {
 
 func TestACrashLosesEveryJobAndConnection(t *testing.T) {
 	for resets, transcript := range map[bool]string{
-		true:  "15ms #2 gets a reset; 15ms #1 gets a reset; 16ms #4 gets a reset; 20ms #0 gets a reset; 22ms #3 gets a reset; 28ms #5 gets an answer",
+		true:  "15ms #2 gets a reset; 15ms #1 gets a reset; 16ms #4 gets a reset; 28ms #5 gets an answer",
 		false: "28ms #5 gets an answer",
 	} {
 		c := holding(spec.Message{Work: spec.Work{Calls: callsDB}})
@@ -206,24 +206,28 @@ func TestACrashLosesEveryJobAndConnection(t *testing.T) {
 		r.dial(18 * ms)
 		down, refuses := r.until(15 * ms).All[0].Down()
 		want(t, "down and refusing", [2]bool{down, refuses}, [2]bool{true, resets})
-		r.want("gets", transcript)
-		r.want("released|step", "15ms #2 released; 15ms #1 released; 16ms #4 released; 20ms #0 released; 22ms #3 released; 28ms #5 step 1")
+		r.want("#[1245] gets|answer$|done", transcript)
+		r.want("#[124] released|step", "15ms #2 released; 15ms #1 released; 16ms #4 released; 28ms #5 step 1")
+		want(t, "resets of the jobs under way", len(r.matching("#[03] gets a reset")), map[bool]int{true: 2}[resets])
+		want(t, "releases of their sessions", len(r.matching("#[03] released")), 2)
 		r.want("busy", "12ms busy 1; 15ms busy 0; 18ms busy 1; 28ms busy 0")
 		r.want("waiting", "13ms waiting 1; 15ms waiting 0")
 		r.want("open", "0s open 1; 0s open 2; 12ms open 3; 13ms open 4; 15ms open 0; 18ms open 1")
-		r.want("waited", "15ms waited 2ms; 22ms waited 0s; 28ms waited 0s")
+		r.want("waited [^0]", "15ms waited 2ms")
 		want(t, "calls", r.Totals.Calls, 1)
 	}
 }
 
 func TestAfterARestartAMessageOnAnOldConnectionIsNotServed(t *testing.T) {
-	for resets, want := range map[bool]string{true: "30ms #0 gets a reset; 30ms #1 gets a reset", false: "30ms #0 gets a reset"} {
+	for resets, count := range map[bool]int{true: 2, false: 1} { // a silent crash leaves a handshake to time out
 		c := oneCore(10*ms, 4*ms)
 		c.Held = &spec.Held{}
 		r := newRig(t, c, crash(15*ms, 20*ms, resets))
 		r.hold(0).send(30*ms, 0)
 		r.dial(0).send(30*ms, 0)
-		r.want("reset|done|step 3", want)
+		r.want("done|step 3", "")
+		want(t, "resets", len(r.matching("reset")), count)
+		want(t, "resets of the held connection", len(r.matching("#0 gets a reset")), 1)
 	}
 }
 

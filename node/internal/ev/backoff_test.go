@@ -60,10 +60,14 @@ func TestWholeSecondsAreDrawnEvenlyFromZeroToTheRange(t *testing.T) {
 
 func TestEachCycleOfWaitsIsDrawnAfresh(t *testing.T) {
 	rule, distinct := spec.Backoff{Kind: "ocpp", Range: sec, Doublings: 1, Restart: sec}, map[time.Duration]bool{}
-	for n := range 30 {
-		distinct[backoffWait(rule, n, 7)] = true
+	for n := 0; n < 30; n += 3 {
+		first, second := backoffWait(rule, n, 7), backoffWait(rule, n+1, 7)
+		if added := second - 2*first; added < 0 || added > rule.Range {
+			t.Errorf("a wait of %v is followed by one of %v", first, second)
+		}
+		distinct[first] = true
 	}
-	want(t, "distinct waits", len(distinct), 10*2+1)
+	want(t, "distinct first waits", len(distinct), 10)
 }
 
 func TestNoWaitIsLongerThanThirtyDays(t *testing.T) {

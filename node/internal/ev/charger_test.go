@@ -38,7 +38,12 @@ func TestAChargerDialsWhenItsEVPlugsInAndHangsUpWhenItHasSaidGoodbye(t *testing.
 		9.02s #0 state idle
 		9.02s Online -1`)
 	r.want("Attempted|Due", "1s Attempted; 1s MessageDue start; 1.04s MessageDue hello; 1.06s Attempted; 5s Attempted; 9s MessageDue stop")
-	r.want("#0 (due|sent|answered) (start|auth)", "1s #0 due start; 1.06s #0 sent authorize; 1.08s #0 sent start; 1.1s #0 answered start; 5s #0 sent authorize")
+	r.want("#0 (due|sent|answered) (start|auth)", `
+		1s #0 due start
+		1.06s #0 sent authorize
+		1.08s #0 sent start
+		1.1s #0 answered start
+		5s #0 sent authorize`)
 	want(t, "the messages' bytes", r.Totals.Held, wire.Traffic{Up: 2*100 + 7, Down: 2*80 + 3})
 	want(t, "dials and calls", [2]int64{r.Dials, r.Calls}, [2]int64{1, 5})
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/node/internal/spec"
+	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
 const recoveries = "Struck|Recovered|Left"
@@ -82,14 +83,15 @@ func TestATimerFromBeforeAPowerCutEndsNoLaterWait(t *testing.T) {
 }
 
 func TestWhatAnEVAsksForDuringAPowerCutIsDoneOnBooting(t *testing.T) {
+	const back = "13.06s Ended from 13s in 60ms; 21s Returning" // after the second cut it owes nothing
 	for name, c := range map[string]struct {
 		asks  []time.Duration
 		until time.Duration
 		want  string
 	}{
 		"nothing":    {nil, forever, ""},
-		"a plug-in":  {[]time.Duration{11 * sec, 12 * sec}, forever, "13s MessageDue start; 13.06s Ended from 13s in 60ms; 21s Returning"},
-		"a request":  {[]time.Duration{0, 12 * sec}, forever, "0s MessageDue start; 60ms Ended from 0s in 60ms; 13.06s Ended from 13s in 60ms; 21s Returning"},
+		"a plug-in":  {[]time.Duration{11 * sec, 12 * sec}, forever, "13s MessageDue start; " + back},
+		"a request":  {[]time.Duration{0, 12 * sec}, forever, "0s MessageDue start; 60ms Ended from 0s in 60ms; " + back},
 		"it is gone": {[]time.Duration{11 * sec}, 12 * sec, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -254,4 +256,47 @@ func TestAPingDoesNotEndAConnectionThatWasMadeSince(t *testing.T) {
 		c.Ping, c.PongTimeout, c.Retries = 50*sec, 5*sec, retries
 		newRig(t, c, event("crash", sec, 1200*ms, false)).want("hang-up|Succeeded", want)
 	}
+}
+
+func TestEachSpellOfflineAndEachReturnEndsOnce(t *testing.T) {
+	r := newRig(t, always(1), event("crash", sec, 2*sec, true), cut(10*sec, 11*sec))
+	r.want("OfflineEnded|Returned|attempt", `
+		3.01s #0 dial attempt 1
+		3.05s OfflineEnded after 2.05s, back true
+		3.05s Returned from 1.01s in 2.04s
+		11s #0 dial attempt 1
+		11.04s OfflineEnded after 40ms, back true
+		11.04s Returned from 11s in 40ms`)
+}
+
+// The boot is put off until 6.06 s, which falls within the next dial.
+func TestALostConnectionEndsTheWaitToBootAgain(t *testing.T) {
+	c := always(1, boot)
+	c.Retries = 0
+	r := newRig(t, c, cut(0, sec), event("crash", 2*sec, 3*sec, true)).arrive(0, 6050*ms, forever)
+	r.answer("boot", answer{Signal: wire.Signal{Kind: wire.Later, Time: 5 * sec}})
+	r.want("net (hands|boot)", "1.02s net handshake; 1.04s net boot; 6.07s net handshake; 6.09s net boot")
+}
+
+// The first charger fails over at 5.03 s and loses that connection at 20 s. The second gives up.
+func TestNoChargerIsCountedTwiceWhileAnotherNeverComesBack(t *testing.T) {
+	c := always(2, once("a", 20*sec))
+	c.Client.Failover, c.Retries = true, 2
+	r := newRig(t, c, event("crash", sec, 10*sec, true)).answer("dial", ok, reset).answer("a", reset)
+	r.play().Finish()
+	r.want(`Online \+|`+recoveries, `
+		0s Online +1
+		0s Online +1
+		5.07s Online +1
+		10s Recovered 0s after event 0
+		10s Struck 2 by event 0
+		22.06s Online +1`)
+}
+
+// As the crash ends, the charger waits for the other aggregator.
+func TestWithoutABalancerACrashStrikesThoseWhoseHomeItIs(t *testing.T) {
+	c := whilePluggedIn(1)
+	c.Client.Failover = true
+	r := newRig(t, c, event("crash", 0, 4*sec, true)).answer("dial", silence).arrive(0, 1500*ms, forever)
+	r.want(recoveries, "4s Struck 1 by event 0; 6.56s Recovered 2.56s after event 0")
 }

@@ -115,7 +115,6 @@ func TestEachConnectionHasItsOwnDeadline(t *testing.T) {
 	want(t, "the most connections at once", r.MostOpen, 6)
 }
 
-// The timer is set at 0 s for the dial, and again at 1 s for the handshake, which is before the reply is scheduled.
 func TestAReplyAtTheVeryDeadlineIsInTime(t *testing.T) {
 	r := newRig(t, requests()).answer("dial", answer{after: sec}).answer("handshake", answer{after: sec}).arrive(0, 0, 0)
 	r.want("lost|Succeeded", "2s Succeeded in 2s")
@@ -262,12 +261,12 @@ func TestPoliciesAreDrawnByTheirShares(t *testing.T) {
 // A uniform lag within 1.2 s has a mean of 0.6 s and a deviation of 0.35 s.
 func TestAClockOffsetDelaysOnlyTheFirstRetry(t *testing.T) {
 	c := requests()
-	c.Retries, c.ClockOffset = 2, 1200*ms
+	c.Retries, c.ClockOffset = 3, 1200*ms
 	r := newRig(t, c, event("crash", 0, time.Hour, true))
 	for ev := range uint32(200) {
 		r.arrive(10+ev, 0, forever)
 	}
-	r.wantSpread("Failed", 200, 3*0.02+2*2+0.6, 0.35)
+	r.wantSpread("Failed", 200, 4*0.02+3*2+0.6, 0.35)
 }
 
 func TestEachRequestDrawsItsOwnBackoff(t *testing.T) {
@@ -278,6 +277,20 @@ func TestEachRequestDrawsItsOwnBackoff(t *testing.T) {
 		r.arrive(10, 0, forever)
 	}
 	r.wantSpread("Failed", 200, 2*0.02+6, 3.46)
+}
+
+func TestTheSeedDecidesBackoffsAndClockOffsets(t *testing.T) {
+	jittered, offset := requests(), requests()
+	jittered.Backoff.Kind, offset.ClockOffset = spec.FullJitter, sec
+	for _, c := range []config{jittered, offset} {
+		retried := func(seed uint64) time.Duration {
+			c.Seed = seed
+			return newRig(t, c).answer("dial", reset).arrive(0, 0, forever).matching("attempt 2")[0].at
+		}
+		if first, again, other := retried(1), retried(1), retried(2); first != again || first == other {
+			t.Errorf("with seeds 1, 1 and 2, the EV retries at %v, %v and %v", first, again, other)
+		}
+	}
 }
 
 func TestWithoutALinkNothingReachesTheAggregator(t *testing.T) {

@@ -148,7 +148,7 @@ func TestPingsWakeTheRadioAsOftenWhetherOrNotTheyAreSent(t *testing.T) {
 	}
 }
 
-// The first attempt uses the radio until 20 ms, and the second from 2.02 s.
+// The first attempt last uses the radio at 20 ms and times out at 520 ms. The second begins at 2.02 s.
 func TestARetryWithinTheRadiosTailNeedsNoWakeUp(t *testing.T) {
 	for tail, wakeups := range map[time.Duration]int64{2 * sec: 1, 2*sec - 1: 2} {
 		c := requests()

@@ -96,7 +96,10 @@ func TestDeprecatedOutagesJoinTheSchedule(t *testing.T) {
 			{Window: crash, Event: 1, Strikes: []bool{true, false, false}},
 		}},
 		// Only the first of these is a crash that the chargers know already.
-		Machines: []Aggregator{{Outages: []background.Window{crash, window(1, 2), window(3, 7), window(4, 6)}}, {Outages: []background.Window{crash}}},
+		Machines: []Aggregator{
+			{Outages: []background.Window{crash, window(1, 2), window(3, 7), window(4, 6)}},
+			{Outages: []background.Window{crash}},
+		},
 	})
 	var got []string
 	for _, o := range run.Outages {
@@ -124,7 +127,8 @@ func TestEventEndsAreListedByTheEventsIndex(t *testing.T) {
 		return outage.Outage{Event: outage.Event{Index: index, To: to}}
 	}
 	// The first end is given outright, the third event is no outage, and the fourth is a rollout of two steps.
-	run := newRun(Config{OutageEnds: []time.Duration{s}, Outages: outage.Schedule{ending(0, 9*s), ending(1, 2*s), ending(3, 3*s), ending(3, 4*s)}})
+	outages := outage.Schedule{ending(0, 9*s), ending(1, 2*s), ending(3, 3*s), ending(3, 4*s)}
+	run := newRun(Config{OutageEnds: []time.Duration{s}, Outages: outages})
 	if want := []time.Duration{s, 2 * s, 0, 4 * s}; !slices.Equal(run.EventEnds, want) {
 		t.Errorf("the events end at %v, want %v", run.EventEnds, want)
 	}
