@@ -62,7 +62,6 @@ type EVs struct {
 
 	route    route.Route
 	atHome   bool // every dial goes to the EV's own aggregator, so the route need not be asked
-	hasRadio bool
 	network  Network
 	realTime bool // the scheme's steps take real time, so none is modelled
 	policies []policy
@@ -80,7 +79,6 @@ type EVs struct {
 func New(c spec.Run, r route.Route) *EVs {
 	e, clk := &EVs{Run: c, route: r}, c.Clock
 	_, e.atHome = r.(route.Home)
-	e.hasRadio = c.Client.RadioTail > 0
 	e.backoffs, e.policyRand = seeded.New(c.Seed, "backoff"), seeded.New(c.Seed, "client")
 	e.offsets = seeded.New(c.Seed, "clock offset")
 	for i := range c.Outages {

@@ -98,7 +98,7 @@ func (f *fleet) finish() {
 			r.count()
 		}
 	}
-	if f.evs.hasRadio {
+	if f.evs.Client.RadioTail > 0 {
 		for c := range f.all {
 			c.countPings(f.evs.Clock.Now())
 		}

@@ -2,9 +2,9 @@ package ev
 
 import "time"
 
-// useRadio counts a use of the radio now, and the pings since the last. A wired EV has none.
+// useRadio counts a use of the radio now, and the pings since the last.
 func (c *connection) useRadio() {
-	if c.evs.hasRadio {
+	if !c.evs.Client.Wired {
 		c.useRadioNow()
 	}
 }
@@ -34,7 +34,7 @@ func (c *connection) useRadioAt(t time.Duration) {
 // countPings counts the radio's use by the pings that are no events, up to some time.
 func (c *connection) countPings(until time.Duration) {
 	e, every := c.evs, c.policy.Ping
-	if c.phase != held || !c.policy.keepsAlive || !e.hasRadio {
+	if c.phase != held || !c.policy.keepsAlive || e.Client.RadioTail == 0 {
 		return
 	}
 	until = min(until, e.Held.End)

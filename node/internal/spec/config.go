@@ -52,6 +52,7 @@ type Client struct {
 	Backoff   Backoff
 	Failover  bool          // after a timeout or a refused dial, try the next aggregator that knows the EV
 	RadioTail time.Duration // how long the radio stays awake after use
+	Wired     bool          // there is no radio, so no wake-ups are counted
 	// Mix, if set, divides the EVs among policies, in place of Timeout, Retries
 	// and Backoff.
 	Mix []Policy

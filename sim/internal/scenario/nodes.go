@@ -44,7 +44,7 @@ func (s *Scenario) NodeConfig(e SchemeCost, seed uint64) node.Config {
 	t, a, c := s.Topology, s.Aggregator, s.Client
 	config := node.Config{
 		Seed: seed, Scheme: e.Scheme, Map: s.Layout(seed), Link: s.Link(),
-		Client:  node.Client{Steps: e.EV.Steps, Failover: c.Failover, RadioTail: s.Radio.Tail, Mix: s.policies()},
+		Client:  node.Client{Steps: e.EV.Steps, Failover: c.Failover, RadioTail: s.Radio.Tail, Wired: s.Radio.WakeJ == 0, Mix: s.policies()},
 		Backend: s.backend(),
 		Queueing: node.Queueing{
 			Limit: orUnlimited(a.QueueLimit), Discipline: node.Discipline(a.Discipline),
