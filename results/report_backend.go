@@ -43,7 +43,7 @@ func (s runSet) serviceTracks(name string) []track {
 	return []track{
 		{
 			title: name + ": pool", unit: unit, server: true, empty: "idle",
-			axis:  func(extent) chart.Axis { return counts.linear(float64(largest)) },
+			axis:  func(extent) chart.Axis { return asCount.linear(float64(largest)) },
 			value: func(r *Run, from, to int) float64 { places, _ := peak(r, from, to); return places },
 		},
 		{
@@ -69,18 +69,18 @@ func (s runSet) bottleneckSection() page.Section {
 		return page.Section{}
 	}
 	use := func(title, name string, of func(*Run) (peak float64, saturatedS int)) chart.Quantity {
-		q := s.quantity(title, "", shares, func(r *Run) chart.Bar {
+		q := s.quantity(title, "", asShare, func(r *Run) chart.Bar {
 			if r.ServerUnseen {
 				return chart.Bar{Text: unknown}
 			}
 			peak, saturatedS := of(r)
-			bar := shares.bar(min(peak, 1))
+			bar := asShare.bar(min(peak, 1))
 			if saturatedS > 0 {
 				bar.Text, bar.Alarm = bar.Text+", "+prose.Count(saturatedS)+" s", r.Bottleneck == name
 			}
 			return bar
 		})
-		q.X = shares.linear(1)
+		q.X = asShare.linear(1)
 		return q
 	}
 	quantities := []chart.Quantity{use("CPU", limit.CPU.Name(nil), func(r *Run) (float64, int) { return r.CPU.Peak, r.CPU.SaturatedS })}

@@ -45,7 +45,7 @@ func (s runSet) eveningSection() page.Section {
 	}
 	arrivals := &stack.Panels[0]
 	if most := ordinaryHeight(arrivals.Series); most > 0 {
-		if arrivals.Y = counts.linear(most); extentOf(arrivals.Series).most > arrivals.Y.Max {
+		if arrivals.Y = asCount.linear(most); extentOf(arrivals.Series).most > arrivals.Y.Max {
 			section.Text += " A burst that would flatten the rest runs off the scale, and is labelled with its height."
 		}
 		if len(arrivals.Series) == 1 {

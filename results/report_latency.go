@@ -17,7 +17,7 @@ func (s runSet) comparison() page.Section {
 		of = "of the worse group"
 	}
 	percentile := func(name string, pick func(LatencyAll) *float64) chart.Quantity {
-		return s.limited(s.quantity(name+" latency", of, durations, func(r *Run) chart.Bar {
+		return s.limited(s.quantity(name+" latency", of, inMillis, func(r *Run) chart.Bar {
 			switch ms := ofWorseGroup(func(g *Run) float64 { return orInfinite(pick(g.latencyAll())) })(r); {
 			case r.Requests == 0:
 				return chart.Bar{Text: "no requests"}
@@ -26,9 +26,9 @@ func (s runSet) comparison() page.Section {
 			case r.LatencyAllMs == nil && r.lost() > 0: // earlier releases kept only enough for a bound
 				return chart.Bar{Value: ms, Text: "≤ " + latencyText(&ms)}
 			default:
-				return durations.bar(ms)
+				return inMillis.bar(ms)
 			}
-		}), durations, name)
+		}), inMillis, name)
 	}
 	text := "Shorter is better, and each part has its own scale. Percentiles are over all requests, with a failure as slower than any success."
 	if s.some((*Run).divided) {
@@ -39,7 +39,7 @@ func (s runSet) comparison() page.Section {
 	}
 	return page.Section{Text: text, Figures: []page.Figure{{
 		Name: "comparison", Description: "failures, and latency over all requests", Chart: barChart(s.schemes,
-			s.limited(s.quantity("Failed", of, shares, func(r *Run) chart.Bar { return failedBar(figureOf("failed").read(r)) }), shares, "failed"),
+			s.limited(s.quantity("Failed", of, asShare, func(r *Run) chart.Bar { return failedBar(figureOf("failed").read(r)) }), asShare, "failed"),
 			percentile("p99", func(l LatencyAll) *float64 { return l.P99 }),
 			percentile("p95", func(l LatencyAll) *float64 { return l.P95 }),
 			percentile("p50", func(l LatencyAll) *float64 { return l.P50 }),
@@ -51,7 +51,7 @@ func failedBar(share float64) chart.Bar {
 	if share == 0 {
 		return chart.Bar{Text: "none"}
 	}
-	bar := shares.bar(share)
+	bar := asShare.bar(share)
 	bar.Alarm = true
 	return bar
 }
@@ -100,11 +100,11 @@ func (s runSet) latencySection() page.Section {
 	}
 	e := extentOf(panel.Series)
 	panel.Limit = s.limit(&e, latencySLOs...)
-	panel.Y = durations.logarithmic(e)
+	panel.Y = inMillis.logarithmic(e)
 	if panel.Unit = scaleNote("", panel.Y); !s.some(func(r *Run) bool { return r.Succeeded > 0 }) {
 		panel.Height, panel.Y.Ticks, panel.Note, panel.Limit = 48, chart.Fixed(nil), "no request succeeded", nil
 	}
-	lost := s.quantity("Requests that did not succeed", "% of all", shares, func(r *Run) chart.Bar {
+	lost := s.quantity("Requests that did not succeed", "% of all", asShare, func(r *Run) chart.Bar {
 		bar := failedBar(float64(r.lost()) / float64(max(1, r.Requests)))
 		if r.lost() > 0 {
 			bar.Text += " (" + prose.Count(r.lost()) + ")"

@@ -59,7 +59,7 @@ func TestTheClockAxisFollowsClockChanges(t *testing.T) {
 
 func TestAnAxisHoldsWholeIntervals(t *testing.T) {
 	series := []chart.Series{{Points: []chart.Point{{Y: 4, Low: 0, High: 9}, {Y: 900, Low: 700, High: 1100}}}}
-	if a := counts.fitting(extentOf(series)); !a.Log || a.Min != 0 || a.Max != 10_000 {
+	if a := asCount.fitting(extentOf(series)); !a.Log || a.Min != 0 || a.Max != 10_000 {
 		t.Errorf("the axis runs from %v to %v, want a logarithmic one from 0 to 10,000", a.Min, a.Max)
 	}
 }

@@ -12,11 +12,6 @@ import (
 	"github.com/peaksim/peaksim/results/internal/page"
 )
 
-// keyMeasure spells values of the varied key, in its own unit.
-func keyMeasure(p *Plans) measure {
-	return measure{func(v float64) string { return valueText(p, int64(math.Round(v))) }, 1}
-}
-
 // hardwareSought reports whether the search was repeated for other hardware.
 func hardwareSought(plan Plan) bool {
 	return plan.Value != nil && plan.IfHardwareDiffers.Error > 1 && plan.IfHardwareDiffers.Faster != nil
@@ -27,13 +22,13 @@ func answersSection(p *Plans, schemes []page.Scheme) page.Section {
 	if !slices.ContainsFunc(p.Plans, func(plan Plan) bool { return plan.Value != nil }) {
 		return page.Section{}
 	}
-	m := keyMeasure(p)
+	u := unit{spell: func(v float64) string { return valueText(p, int64(math.Round(v))) }, least: 1}
 	var answers, faster, slower []chart.Bar
 	for _, plan := range p.Plans {
 		bar := func(value *int64) chart.Bar {
 			switch {
 			case value != nil:
-				return m.bar(float64(*value))
+				return u.bar(float64(*value))
 			case plan.Finding == Interrupted:
 				return chart.Bar{Text: "interrupted"}
 			}
@@ -46,9 +41,9 @@ func answersSection(p *Plans, schemes []page.Scheme) page.Section {
 		}
 		answers, faster, slower = append(answers, bar(plan.Value)), append(faster, fast), append(slower, slow)
 	}
-	quantities, text := []chart.Quantity{m.quantity("The answer", p.Vary, answers)}, ""
+	quantities, text := []chart.Quantity{u.quantity("The answer", p.Vary, answers)}, ""
 	if slices.ContainsFunc(p.Plans, hardwareSought) {
-		quantities = append(quantities, m.quantity("If the hardware is faster", "", faster), m.quantity("If the hardware is slower", "", slower))
+		quantities = append(quantities, u.quantity("If the hardware is faster", "", faster), u.quantity("If the hardware is slower", "", slower))
 		text = "Faster and slower are the two ends of the error that the aggregators' hardware profile states."
 	}
 	return page.Section{Text: text, Figures: []page.Figure{{
@@ -63,8 +58,8 @@ func eveningsSection(p *Plans, schemes []page.Scheme, x chart.Axis, xLabel strin
 		return page.Section{}
 	}
 	panel := chart.Panel{
-		Title: "Evenings that met every SLO", Height: 170, Y: shares.linear(1),
-		Limit: &chart.Limit{Value: p.EveningsAsked, Label: shares.tick(p.EveningsAsked) + " asked"},
+		Title: "Evenings that met every SLO", Height: 170, Y: asShare.linear(1),
+		Limit: &chart.Limit{Value: p.EveningsAsked, Label: asShare.tick(p.EveningsAsked) + " asked"},
 		Series: planSeries(p, schemes, func(q Point) chart.Point {
 			return chart.Point{X: float64(q.Value), Y: float64(q.Met) / float64(max(1, q.Replications))}
 		}),

@@ -11,17 +11,6 @@ import (
 	"github.com/peaksim/peaksim/results/internal/page"
 )
 
-// sloMeasure returns how an SLO's figure is spelt, and its unit for an axis.
-func sloMeasure(a Assessment) (measure, string) {
-	switch a.Unit {
-	case unitMs:
-		return durations, ""
-	case unitFraction:
-		return shares, ""
-	}
-	return measure{prose.ThreeFigures, 0.001}, "jobs"
-}
-
 func sloPoint(a Assessment, x float64) chart.Point {
 	if a.Value == nil {
 		return chart.Point{X: x, Beyond: true}
@@ -35,13 +24,16 @@ func estimatePoint(e Estimate, x float64) chart.Point {
 
 // sloPanel returns an empty panel for the SLO's figure, with its limit.
 func sloPanel(a Assessment) chart.Panel {
-	_, unit := sloMeasure(a)
+	noun := "jobs"
+	if a.Unit == unitMs || a.Unit == unitFraction { // their ticks say what they are
+		noun = ""
+	}
 	figure, _, _ := strings.Cut(strings.ReplaceAll(a.SLO, "≤", "<"), "<")
 	if a.Workload != "" {
 		figure = strings.TrimSpace(figure) + " in " + a.Workload
 	}
 	return chart.Panel{
-		Title: strings.TrimSpace(figure), Unit: unit, Limit: &chart.Limit{Value: a.Limit, Label: "SLO: " + a.SLO},
+		Title: strings.TrimSpace(figure), Unit: noun, Limit: &chart.Limit{Value: a.Limit, Label: "SLO: " + a.SLO},
 		Beyond: "unbounded: " + noValue(a.SLO),
 	}
 }
@@ -50,8 +42,7 @@ func cellText(a Assessment) string {
 	if a.Value == nil {
 		return "unbounded"
 	}
-	m, _ := sloMeasure(a)
-	return interval(a.Value, m.spell)
+	return interval(a.Value, verdictUnit(a.Unit).spell)
 }
 
 // valuesAxis spans values of a varied key, with a little room at either end.
@@ -121,11 +112,7 @@ func capacitySection(p *Plans, schemes []page.Scheme, x chart.Axis, xLabel strin
 		panel := sloPanel(slo)
 		panel.Height = 250
 		panel.Series = planSeries(p, schemes, func(q Point) chart.Point { return sloPoint(q.SLO[n], float64(q.Value)) })
-		m, _ := sloMeasure(slo)
-		e := extentOf(panel.Series)
-		e.add(slo.Limit)
-		panel.Y = m.fitting(e)
-		panel.Unit = scaleNote(panel.Unit, panel.Y)
+		fitAxis(&panel, verdictUnit(slo.Unit).fitting, panel.Series)
 		section.Figures = append(section.Figures, page.Figure{
 			Name: fmt.Sprint("capacity-", n+1), Description: fmt.Sprintf("%s against %s", panel.Title, p.Vary),
 			Chart: &chart.Stack{X: x, XLabel: xLabel, Panels: []chart.Panel{panel}},

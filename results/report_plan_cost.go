@@ -16,7 +16,6 @@ import (
 var (
 	heldStyle   = chart.NthStyle(0)
 	failedStyle = chart.NthStyle(1)
-	money       = measure{moneyText, 0.01}
 )
 
 // mostDots is how many set-ups of each kind are drawn, nearest the answer in cost.
@@ -75,18 +74,14 @@ func costChart(plan *Plan) *chart.Stack {
 		slices.SortStableFunc(series.Points, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
 		panel.Series = append(panel.Series, series)
 	}
-	m, _ := sloMeasure(*plan.Deciding)
-	e := extentOf(panel.Series)
-	e.add(plan.Deciding.Limit)
-	panel.Y = m.fitting(e)
-	panel.Unit = scaleNote(panel.Unit, panel.Y)
+	fitAxis(&panel, verdictUnit(plan.Deciding.Unit).fitting, panel.Series)
 	x := valuesAxis(costs, nil)
-	x.Ticks, x.Spell = roundTicks(x.Min, x.Max, money), money.spell
+	x.Ticks, x.Spell = roundTicks(x.Min, x.Max, inMoney), inMoney.spell
 	return &chart.Stack{X: x, XLabel: scaleNote("cost", x), Panels: []chart.Panel{panel}}
 }
 
 // roundTicks puts about six between two values.
-func roundTicks(from, to float64, m measure) func(float64) []chart.Tick {
+func roundTicks(from, to float64, u unit) func(float64) []chart.Tick {
 	step := math.Pow(10, math.Floor(math.Log10((to-from)/4)))
 	for _, factor := range []float64{2, 2.5, 2} {
 		if (to-from)/step > 8 {
@@ -95,7 +90,7 @@ func roundTicks(from, to float64, m measure) func(float64) []chart.Tick {
 	}
 	var ticks []chart.Tick
 	for n := math.Ceil(from / step); n*step <= to && len(ticks) < 12; n++ {
-		ticks = append(ticks, chart.Tick{Value: n * step, Label: m.tick(n * step)})
+		ticks = append(ticks, chart.Tick{Value: n * step, Label: u.tick(n * step)})
 	}
 	return chart.Fixed(ticks)
 }

@@ -194,7 +194,7 @@ func TestTheReportLeavesRoomAroundAKeysValues(t *testing.T) {
 		{95, 195, "100=100, 120=120, 140=140, 160=160, 180=180"},
 		{990, 1200, "1000=1,000, 1050=1,050, 1100=1,100, 1150=1,150, 1200=1,200"},
 	} {
-		drawnAs(t, drawnTicks(roundTicks(c.from, c.to, money)(500)), c.want)
+		drawnAs(t, drawnTicks(roundTicks(c.from, c.to, inMoney)(500)), c.want)
 	}
 }
 

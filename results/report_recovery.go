@@ -60,7 +60,7 @@ func recoveryFrom(r *Run, outage Recovery) Recovery {
 func (s runSet) recoverySection(number int, outage Recovery) page.Section {
 	slowest := 0.0
 	back := func(title string, time func(Recovery) *float64) chart.Quantity {
-		return s.quantity(title, "", durations, func(r *Run) chart.Bar {
+		return s.quantity(title, "", inMillis, func(r *Run) chart.Bar {
 			switch o := recoveryFrom(r, outage); {
 			case o.Struck == 0:
 				return chart.Bar{Text: "none struck"}
@@ -70,7 +70,7 @@ func (s runSet) recoverySection(number int, outage Recovery) page.Section {
 				return chart.Bar{Text: recoveryText(nil), Beyond: true}
 			default:
 				slowest = max(slowest, *time(o))
-				return durations.bar(1000 * *time(o))
+				return inMillis.bar(1000 * *time(o))
 			}
 		})
 	}
@@ -79,7 +79,7 @@ func (s runSet) recoverySection(number int, outage Recovery) page.Section {
 		Title: "Recovery from " + name, Text: "The time from its end until a share of those that it struck were back, with any start delay.",
 		Figures: []page.Figure{{Name: fmt.Sprint("recovery-", number), Description: "recovery from " + name, Chart: barChart(s.schemes, shareAxis([]chart.Quantity{
 			back("Half back", func(o Recovery) *float64 { return o.P50S }),
-			s.limited(back("99% back", func(o Recovery) *float64 { return o.P99S }), durations, "recovery"),
+			s.limited(back("99% back", func(o Recovery) *float64 { return o.P99S }), inMillis, "recovery"),
 			back("All back", func(o Recovery) *float64 { return o.AllS }),
 		})...)}},
 	}

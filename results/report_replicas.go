@@ -32,7 +32,7 @@ func (s runSet) replicasSection() page.Section {
 		connections := replicaPanel(r, shown, "Connections, with "+name, func(b Bin) float64 { return float64(b.Connections) })
 		connections.Y = linearCounts(extentOf(connections.Series))
 		cpu := replicaPanel(r, shown, "CPU, with "+name, func(b Bin) float64 { return asSaved(b.CPUMean) })
-		cpu.Y, cpu.Unit = shares.linear(extentOf(cpu.Series).most), "% of its cores"
+		cpu.Y, cpu.Unit = asShare.linear(extentOf(cpu.Series).most), "% of its cores"
 		stack.Panels = []chart.Panel{connections, cpu}
 		section.Figures = append(section.Figures, page.Figure{
 			Name: fmt.Sprint("replicas-", i+1), Description: "each aggregator's connections and CPU load with " + name, Chart: stack,

@@ -91,20 +91,20 @@ func (s runSet) loadFigures() []page.Figure {
 			return bar(r)
 		}
 	}
-	energy := s.quantity("Energy", "a handshake, estimated", energies, seen(func(r *Run) chart.Bar {
+	energy := s.quantity("Energy", "a handshake, estimated", inJoules, seen(func(r *Run) chart.Bar {
 		if r.PerHandshake.Count == 0 {
 			return chart.Bar{Text: "no handshake"}
 		}
-		return energies.bar(r.PerHandshake.AggregatorJ + r.PerHandshake.EVJ)
+		return inJoules.bar(r.PerHandshake.AggregatorJ + r.PerHandshake.EVJ)
 	}))
 	if !s.some(func(r *Run) bool { return r.PerHandshake.Count > 0 }) {
-		energy = s.quantity("Energy", "at work, estimated", energies, seen(func(r *Run) chart.Bar { return energies.bar(r.EnergyJ.AggregatorActive) }))
+		energy = s.quantity("Energy", "at work, estimated", inJoules, seen(func(r *Run) chart.Bar { return inJoules.bar(r.EnergyJ.AggregatorActive) }))
 	}
 	return []page.Figure{{Name: "load", Description: "saturation, queueing and energy", Chart: barChart(s.schemes,
-		s.limited(s.quantity("CPU peak", "and time saturated", shares, seen(func(r *Run) chart.Bar {
+		s.limited(s.quantity("CPU peak", "and time saturated", asShare, seen(func(r *Run) chart.Bar {
 			return chart.Bar{Value: r.CPU.Peak, Text: prose.Percent(r.CPU.Peak) + ", " + prose.Count(r.CPU.SaturatedS) + " s"}
-		})), shares, "cpu.peak"),
-		s.quantity("Longest queue", "jobs waiting", counts, seen(func(r *Run) chart.Bar {
+		})), asShare, "cpu.peak"),
+		s.quantity("Longest queue", "jobs waiting", asCount, seen(func(r *Run) chart.Bar {
 			longest, _ := longestQueue(r)
 			return chart.Bar{Value: float64(longest), Text: queueColumn.text(r)}
 		})),
@@ -140,11 +140,11 @@ func (s runSet) energySection() page.Section {
 	} {
 		section.Figures = append(section.Figures, page.Figure{
 			Name: "energy-" + part.name, Description: "estimated energy. " + part.title, Half: true,
-			Chart: barChart(s.schemes, s.quantity(part.title, "estimated", energies, func(r *Run) chart.Bar {
+			Chart: barChart(s.schemes, s.quantity(part.title, "estimated", inJoules, func(r *Run) chart.Bar {
 				if r.ServerUnseen {
 					return chart.Bar{Text: unknown}
 				}
-				return energies.bar(part.of(r.EnergyJ))
+				return inJoules.bar(part.of(r.EnergyJ))
 			})),
 		})
 	}

@@ -179,9 +179,9 @@ func TestTheReportRanksSuccessesAmongAllRequests(t *testing.T) {
 }
 
 func TestTheReportSharesAnAxisAmongBarsThatHaveALength(t *testing.T) {
-	empty := func() chart.Quantity { return shares.quantity("empty", "", []chart.Bar{{}}) } // its hidden axis ends at 1
-	small := func() chart.Quantity { return shares.quantity("small", "", []chart.Bar{{Value: 0.2}}) }
-	limited := chart.Quantity{Title: "limited", X: shares.linear(0.4), Bars: []chart.Bar{{}}, Limit: &chart.Limit{Value: 0.4}}
+	empty := func() chart.Quantity { return asShare.quantity("empty", "", []chart.Bar{{}}) } // its hidden axis ends at 1
+	small := func() chart.Quantity { return asShare.quantity("small", "", []chart.Bar{{Value: 0.2}}) }
+	limited := chart.Quantity{Title: "limited", X: asShare.linear(0.4), Bars: []chart.Bar{{}}, Limit: &chart.Limit{Value: 0.4}}
 	drawnAsLines(t, drawnBars(shareAxis([]chart.Quantity{empty(), small()})...), "empty 0..0.2 | 0=", "small 0..0.2 | 0.2=")
 	drawnAsLines(t, drawnBars(shareAxis([]chart.Quantity{small(), empty()})...), "small 0..0.2 | 0.2=", "empty 0..0.2 | 0=")
 	drawnAsLines(t, drawnBars(shareAxis([]chart.Quantity{small(), limited})...), "small 0..0.4 | 0.2=", "limited 0..0.4, limit 0.4 | 0=")

@@ -57,7 +57,7 @@ func (s runSet) limit(e *extent, names ...string) *chart.Limit {
 }
 
 // limited draws a figure's SLO across a quantity's bars, and marks those that pass it.
-func (s runSet) limited(q chart.Quantity, m measure, name string) chart.Quantity {
+func (s runSet) limited(q chart.Quantity, u unit, name string) chart.Quantity {
 	var e extent
 	if q.Limit = s.limit(&e, name); q.Limit == nil {
 		return q
@@ -66,28 +66,28 @@ func (s runSet) limited(q chart.Quantity, m measure, name string) chart.Quantity
 		e.add(q.Bars[i].Value)
 		q.Bars[i].Alarm = q.Bars[i].Value > q.Limit.Value
 	}
-	q.X, q.Unit = m.linear(e.most), q.Limit.Label
+	q.X, q.Unit = u.linear(e.most), q.Limit.Label
 	return q
 }
 
 // quantity gives each run a bar.
-func (s runSet) quantity(title, unit string, m measure, bar func(*Run) chart.Bar) chart.Quantity {
+func (s runSet) quantity(title, note string, u unit, bar func(*Run) chart.Bar) chart.Quantity {
 	var bars []chart.Bar
 	for _, r := range s.runs {
 		bars = append(bars, bar(r))
 	}
-	return m.quantity(title, unit, bars)
+	return u.quantity(title, note, bars)
 }
 
-func (m measure) bar(v float64) chart.Bar { return chart.Bar{Value: v, Text: m.spell(v)} }
+func (u unit) bar(v float64) chart.Bar { return chart.Bar{Value: v, Text: u.spell(v)} }
 
 // quantity puts bars on a linear axis, which has no ticks if none has a length.
-func (m measure) quantity(title, unit string, bars []chart.Bar) chart.Quantity {
+func (u unit) quantity(title, note string, bars []chart.Bar) chart.Quantity {
 	most := 0.0
 	for _, b := range bars {
 		most = max(most, b.Value)
 	}
-	q := chart.Quantity{Title: title, Unit: unit, Bars: bars, X: m.linear(most)}
+	q := chart.Quantity{Title: title, Unit: note, Bars: bars, X: u.linear(most)}
 	if most == 0 {
 		q.X.Ticks = chart.Fixed(nil)
 	}

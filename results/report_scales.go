@@ -1,49 +1,25 @@
 package results
 
 import (
-	"math"
 	"regexp"
 	"strings"
 
-	"github.com/peaksim/peaksim/internal/prose"
 	"github.com/peaksim/peaksim/results/internal/chart"
 )
-
-// A measure is how one kind of quantity is spelt.
-type measure struct {
-	spell func(float64) string
-	least float64 // the finest step worth a tick
-}
-
-var (
-	durations = measure{prose.Millis, 0.001}
-	seconds   = measure{func(s float64) string { return recoveryText(&s) }, 0.001}
-	shares    = measure{prose.Percent, 0.00001}
-	energies  = measure{prose.Joules, 0.001}
-	counts    = measure{spellCount, 1}
-)
-
-// spellCount writes a whole number in full, and a mean to three figures.
-func spellCount(v float64) string {
-	if v == math.Trunc(v) && v < 1e15 {
-		return prose.Count(int64(v))
-	}
-	return prose.ThreeFigures(v)
-}
 
 var idleZeros = regexp.MustCompile(`\.0+\b|(\.\d*[1-9])0+\b`)
 
 // tick spells a round value without the zeros that only show precision.
-func (m measure) tick(v float64) string {
+func (u unit) tick(v float64) string {
 	if v == 0 {
 		return "0"
 	}
-	return idleZeros.ReplaceAllString(m.spell(v), "$1")
+	return idleZeros.ReplaceAllString(u.spell(v), "$1")
 }
 
-func (m measure) linear(most float64) chart.Axis {
-	a := chart.Linear(most, m.least, m.tick)
-	a.Spell = m.spell
+func (u unit) linear(most float64) chart.Axis {
+	a := chart.Linear(most, u.least, u.tick)
+	a.Spell = u.spell
 	return a
 }
 
@@ -80,25 +56,25 @@ func extentOf(series []chart.Series) extent {
 	return e
 }
 
-func (m measure) logarithmic(e extent) chart.Axis {
+func (u unit) logarithmic(e extent) chart.Axis {
 	if e.most == 0 {
-		return m.linear(0)
+		return u.linear(0)
 	}
-	a := chart.Logarithmic(max(e.least, m.least), e.most, e.zero || e.least < m.least, m.tick)
-	a.Spell = m.spell
+	a := chart.Logarithmic(max(e.least, u.least), e.most, e.zero || e.least < u.least, u.tick)
+	a.Spell = u.spell
 	return a
 }
 
 // fitting is logarithmic where a linear axis would flatten the small values.
-func (m measure) fitting(e extent) chart.Axis {
-	if e.most > 30*max(e.least, m.least) {
-		return m.logarithmic(e)
+func (u unit) fitting(e extent) chart.Axis {
+	if e.most > 30*max(e.least, u.least) {
+		return u.logarithmic(e)
 	}
-	return m.linear(e.most)
+	return u.linear(e.most)
 }
 
 // cpuAxis ends at 100%, which rounding may overstep.
-func cpuAxis(e extent) chart.Axis { return shares.linear(min(e.most, 1)) }
+func cpuAxis(e extent) chart.Axis { return asShare.linear(min(e.most, 1)) }
 
 // scaleNote adds to a unit that its axis is logarithmic, if it is.
 func scaleNote(unit string, a chart.Axis) string {
@@ -106,4 +82,14 @@ func scaleNote(unit string, a chart.Axis) string {
 		return strings.TrimPrefix(unit+", log scale", ", ")
 	}
 	return unit
+}
+
+// fitAxis gives a panel an axis that holds some series, and the panel's limit if it has one.
+func fitAxis(panel *chart.Panel, axis func(extent) chart.Axis, series []chart.Series) {
+	e := extentOf(series)
+	if panel.Limit != nil {
+		e.add(panel.Limit.Value)
+	}
+	panel.Y = axis(e)
+	panel.Unit = scaleNote(panel.Unit, panel.Y)
 }

@@ -19,9 +19,9 @@ func TestTheReportTurnsLogarithmicPastAFactorOfThirty(t *testing.T) {
 		for _, v := range c.values {
 			e.add(v)
 		}
-		drawnAs(t, drawnAxis(counts.fitting(e)), c.want)
+		drawnAs(t, drawnAxis(asCount.fitting(e)), c.want)
 	}
-	drawnAs(t, drawnAxis(durations.logarithmic(extent{zero: true})), "0..1")
+	drawnAs(t, drawnAxis(inMillis.logarithmic(extent{zero: true})), "0..1")
 	drawnAs(t, drawnAxis(cpuAxis(extent{most: 1.001}))+", "+drawnAxis(cpuAxis(extent{most: 0.35})), "0..1, 0..0.4")
 
 	points := []chart.Point{{Y: 5, Low: 3, High: 8}, {Y: 99, Gap: true}, {Beyond: true}, {Y: 4}}
@@ -31,9 +31,9 @@ func TestTheReportTurnsLogarithmicPastAFactorOfThirty(t *testing.T) {
 }
 
 func TestTheReportSpellsTicksShortAndValuesInFull(t *testing.T) {
-	linear, log := durations.linear(2000), durations.logarithmic(extent{least: 10, most: 100})
+	linear, log := inMillis.linear(2000), inMillis.logarithmic(extent{least: 10, most: 100})
 	drawnAs(t, drawnTicks(linear.Ticks(100)), "0=0, 500=500 ms, 1000=1 s, 1500=1.5 s, 2000=2 s")
-	drawnAsLines(t, []string{linear.Spell(1500), log.Spell(20), spellCount(12345), spellCount(2.5), seconds.spell(1.5)},
+	drawnAsLines(t, []string{linear.Spell(1500), log.Spell(20), spellCount(12345), spellCount(2.5), inSeconds.spell(1.5)},
 		"1.50 s", "20.0 ms", "12,345", "2.50", "1.50 s")
 	drawnAsLines(t, []string{scaleNote("jobs", linear), scaleNote("jobs", log), scaleNote("", log)}, "jobs", "jobs, log scale", "log scale")
 }

@@ -125,8 +125,7 @@ type view struct {
 
 func sloViews(s *Sweep) (views []view) {
 	for n, slo := range s.Rows[0].SLO {
-		m, _ := sloMeasure(slo)
-		views = append(views, view{fmt.Sprint("slo-", n+1), sloPanel(slo), m.fitting, func(r *Row, x float64) chart.Point {
+		views = append(views, view{fmt.Sprint("slo-", n+1), sloPanel(slo), verdictUnit(slo.Unit).fitting, func(r *Row, x float64) chart.Point {
 			if a := assessment(r, slo.SLO); a != nil {
 				return sloPoint(*a, x)
 			}
@@ -137,7 +136,7 @@ func sloViews(s *Sweep) (views []view) {
 }
 
 var p99View = view{
-	"latency", chart.Panel{Title: "p99 latency of all requests", Beyond: "among the failures"}, durations.fitting,
+	"latency", chart.Panel{Title: "p99 latency of all requests", Beyond: "among the failures"}, inMillis.fitting,
 	func(r *Row, x float64) chart.Point {
 		e, known := r.p99()
 		if e == nil {
@@ -161,7 +160,7 @@ func figureView(name, column, title, unit string, axis func(extent) chart.Axis) 
 func recoveryViews(s *Sweep) []view {
 	for _, r := range s.Rows {
 		if slices.ContainsFunc(r.Figures, func(f Figure) bool { return f.Name == "recovery_s" && (f.Value == nil || f.Value.Mean > 0) }) {
-			return []view{figureView("recovery", "recovery_s", "Time until 99% are back", "", seconds.fitting)}
+			return []view{figureView("recovery", "recovery_s", "Time until 99% are back", "", inSeconds.fitting)}
 		}
 	}
 	return nil
@@ -188,14 +187,10 @@ func (g *sweepLayout) figures(v view, schemes []page.Scheme) []page.Figure {
 		}
 		panels, all = append(panels, panel), append(all, panel.Series...)
 	}
-	e := extentOf(all)
-	if v.panel.Limit != nil {
-		e.add(v.panel.Limit.Value)
-	}
 	var figures []page.Figure
 	for i, panel := range panels {
-		panel.Y, panel.Height, panel.KeepStrip = v.axis(e), 170, chart.HasBeyond(all)
-		panel.Unit = scaleNote(panel.Unit, panel.Y)
+		panel.Height, panel.KeepStrip = 170, chart.HasBeyond(all)
+		fitAxis(&panel, v.axis, all)
 		f := page.Figure{Name: v.name, Description: panel.Title + " against " + g.xLabel, Half: true}
 		stack := &chart.Stack{X: g.x, XLabel: g.xLabel, Panels: []chart.Panel{panel}}
 		if name := g.facets[i].name; name != "" {
@@ -213,14 +208,14 @@ const mostFacets, mostPointsDrawn = 12, 5000
 func curveSections(s *Sweep, schemes []page.Scheme) []page.Section {
 	g := newSweepLayout(s)
 	slos, recovery := sloViews(s), recoveryViews(s)
-	service := []view{p99View, figureView("failures", "failed_share", "Requests that did not succeed", "% of all", shares.fitting)}
+	service := []view{p99View, figureView("failures", "failed_share", "Requests that did not succeed", "% of all", asShare.fitting)}
 	load := []view{
 		figureView("cpu", "cpu_peak", "CPU in the busiest second", "% of an aggregator", cpuAxis),
-		figureView("queue", "queue_max", "Longest queue", "jobs waiting", counts.fitting),
+		figureView("queue", "queue_max", "Longest queue", "jobs waiting", asCount.fitting),
 	}
 	energy := []view{
-		figureView("energy-active", "aggregator_active_j", "Aggregators, at work", "estimated", energies.fitting),
-		figureView("energy-idle", "aggregator_idle_j", "Aggregators, idle", "estimated", energies.fitting),
+		figureView("energy-active", "aggregator_active_j", "Aggregators, at work", "estimated", inJoules.fitting),
+		figureView("energy-idle", "aggregator_idle_j", "Aggregators, idle", "estimated", inJoules.fitting),
 	}
 	key := s.Axes[g.key]
 	text := intervalsSentence(s) + g.note

@@ -16,7 +16,7 @@ var cpuTrack = track{
 
 // burstCounts is logarithmic where a burst would flatten the hours around it.
 func burstCounts(e extent) chart.Axis {
-	return counts.fitting(extent{least: 1, most: e.most, zero: true})
+	return asCount.fitting(extent{least: 1, most: e.most, zero: true})
 }
 
 // peakTracks follow a request from its arrival to its end, each with a step's
@@ -39,12 +39,12 @@ func (s runSet) peakTracks(axis func(extent) chart.Axis) []track {
 		title: "Failures", unit: "requests given up/s", axis: axis, empty: "no request failed",
 		value: highest(func(s *Second) uint32 { return s.Failed }),
 	}, track{
-		title: "Slowest success", axis: durations.logarithmic, sparse: true, empty: "no request succeeded", slos: latencySLOs,
+		title: "Slowest success", axis: inMillis.logarithmic, sparse: true, empty: "no request succeeded", slos: latencySLOs,
 		value: highest(func(s *Second) float64 {
 			if s.Succeeded == 0 {
 				return 0
 			}
-			return max(s.LatencyMaxMs, durations.least)
+			return max(s.LatencyMaxMs, inMillis.least)
 		}),
 	})
 }

@@ -43,7 +43,7 @@ func asSaved(v float64) float64 {
 	return v
 }
 
-func linearCounts(e extent) chart.Axis { return counts.linear(e.most) }
+func linearCounts(e extent) chart.Axis { return asCount.linear(e.most) }
 
 const mostSteps = 400
 

@@ -156,7 +156,7 @@ func noValue(slo string) string {
 // valueText writes the figure that was judged, or why there is none.
 func (v Verdict) valueText() string {
 	if v.Value != nil {
-		return quantityText(*v.Value, v.Unit)
+		return verdictUnit(v.Unit).spell(*v.Value)
 	}
 	return cmp.Or(v.Reason, noValue(v.SLO))
 }

@@ -292,7 +292,8 @@ func sloPhrase(a Assessment) string {
 	if a.Value == nil {
 		return a.SLO
 	}
-	mean, low, high := quantityText(a.Value.Mean, a.Unit), quantityText(a.Value.Low, a.Unit), quantityText(a.Value.High, a.Unit)
+	spell := verdictUnit(a.Unit).spell
+	mean, low, high := spell(a.Value.Mean), spell(a.Value.Low), spell(a.Value.High)
 	if low == high {
 		return fmt.Sprintf("%s (%s)", a.SLO, mean)
 	}

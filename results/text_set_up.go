@@ -156,7 +156,7 @@ func carriedRows(plan *Plan) [][]string {
 		for i, a := range w.SLO {
 			row := []string{"", a.SLO, nothing, ""}
 			if a.Value != nil {
-				row[2] = quantityText(a.Value.Mean, a.Unit)
+				row[2] = verdictUnit(a.Unit).spell(a.Value.Mean)
 			}
 			if i == 0 {
 				row[0], row[3] = w.Name, eveningsText(w.Evenings)

@@ -15,21 +15,31 @@ var unbounded = math.Inf(1)
 // A unit is what a figure is measured in.
 type unit struct {
 	spell    func(float64) string
+	least    float64 // the finest step worth a tick on an axis
 	most     float64 // that a value can be
 	judgedIn string  // the unit of a Verdict on it
 	scale    float64 // from this unit to that one
 }
 
 var (
-	inMillis       = unit{prose.Millis, unbounded, unitMs, 1}
-	inSeconds      = unit{func(s float64) string { return prose.Millis(1000 * s) }, unbounded, unitMs, 1000}
-	inWholeSeconds = unit{func(s float64) string { return spellCount(s) + " s" }, unbounded, unitMs, 1000}
-	asShare        = unit{prose.Percent, 1, unitFraction, 1}
-	asCount        = unit{spellCount, unbounded, unitCount, 1}
-	inJoules       = unit{prose.Joules, unbounded, unitCount, 1}
-	inMoney        = unit{moneyText, unbounded, unitCount, 1}
-	inBytes        = unit{func(b float64) string { return prose.Bytes(int64(b)) }, unbounded, unitCount, 1}
+	inMillis       = unit{prose.Millis, 0.001, unbounded, unitMs, 1}
+	inSeconds      = unit{func(s float64) string { return prose.Millis(1000 * s) }, 0.001, unbounded, unitMs, 1000}
+	inWholeSeconds = unit{func(s float64) string { return spellCount(s) + " s" }, 1, unbounded, unitMs, 1000}
+	asShare        = unit{prose.Percent, 0.00001, 1, unitFraction, 1}
+	asCount        = unit{spellCount, 1, unbounded, unitCount, 1}
+	inJobs         = unit{prose.ThreeFigures, 0.001, unbounded, unitCount, 1}
+	inJoules       = unit{prose.Joules, 0.001, unbounded, unitCount, 1}
+	inMoney        = unit{moneyText, 0.01, unbounded, unitCount, 1}
+	inBytes        = unit{func(b float64) string { return prose.Bytes(int64(b)) }, 1, unbounded, unitCount, 1}
 )
+
+// spellCount writes a whole number in full, and a mean to three figures.
+func spellCount(v float64) string {
+	if v == math.Trunc(v) && v < 1e15 {
+		return prose.Count(int64(v))
+	}
+	return prose.ThreeFigures(v)
+}
 
 // moneyText writes a cost, whose currency is the workload's own affair.
 func moneyText(v float64) string {
@@ -43,15 +53,15 @@ func moneyText(v float64) string {
 	}
 }
 
-// quantityText writes a value in one of a Verdict's units.
-func quantityText(v float64, unit string) string {
-	switch unit {
+// verdictUnit returns the unit that a Verdict or an Assessment names.
+func verdictUnit(name string) unit {
+	switch name {
 	case unitMs:
-		return prose.Millis(v)
+		return inMillis
 	case unitFraction:
-		return prose.Percent(v)
+		return asShare
 	}
-	return prose.ThreeFigures(v)
+	return inJobs
 }
 
 // latencyText writes a percentile over all requests, which is nil if it falls among the
