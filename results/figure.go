@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -90,7 +89,7 @@ const (
 
 // figureOf returns the figure with that name, column or heading.
 func figureOf(key string) *figure {
-	return &figures[slices.IndexFunc(figures, func(f figure) bool { return f.name == key || f.column == key || f.heading == key })]
+	return find(figures, func(f figure) bool { return f.name == key || f.column == key || f.heading == key })
 }
 
 var (

@@ -153,12 +153,7 @@ type Confirmation struct {
 
 // Missed reports whether some scheme has no plan.
 func (p *Plans) Missed() bool {
-	for _, plan := range p.Plans {
-		if !plan.answered() {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(p.Plans, func(plan Plan) bool { return !plan.answered() })
 }
 
 // An Estimate is a figure's mean over replications, with its 95% interval by

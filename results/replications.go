@@ -2,6 +2,7 @@ package results
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -9,11 +10,7 @@ import (
 
 // estimate keeps the interval within what the figure can be: 0 up to most.
 func estimate(samples []float64, most float64) Estimate {
-	same := true
-	for _, s := range samples {
-		same = same && s == samples[0]
-	}
-	if same { // summing could round equal samples apart
+	if slices.Min(samples) == slices.Max(samples) { // summing could round equal samples apart
 		return Estimate{samples[0], samples[0], samples[0]}
 	}
 	n := float64(len(samples))
@@ -73,16 +70,13 @@ func assessAll(replications [][]Verdict) []Assessment {
 func NewPoint(value int64, runs []*Run) Point {
 	var verdicts [][]Verdict
 	var peak, active, idle []float64
-	met := 0
 	for _, r := range runs {
-		if verdicts = append(verdicts, r.SLO); allMet(r.SLO) {
-			met++
-		}
+		verdicts = append(verdicts, r.SLO)
 		peak = append(peak, r.CPU.Peak)
 		active, idle = append(active, r.EnergyJ.AggregatorActive), append(idle, r.EnergyJ.AggregatorIdle)
 	}
 	p := Point{
-		Value: value, Replications: len(runs), Met: met, Standing: Meets, SLO: assessAll(verdicts),
+		Value: value, Replications: len(runs), Met: countOf(verdicts, allMet), Standing: Meets, SLO: assessAll(verdicts),
 		CPUPeak: estimate(peak, 1), ActiveJ: estimate(active, unbounded), IdleJ: estimate(idle, unbounded),
 	}
 	for _, a := range p.SLO {

@@ -55,12 +55,8 @@ func costChart(plan *Plan) *chart.Stack {
 		if s.Holds {
 			series = &held
 		}
-		alike := 0 // the search tries many that cost just less than the answer
-		for _, drawn := range series.Points {
-			if math.Abs(drawn.X-*s.Cost) < 0.01**plan.Cost {
-				alike++
-			}
-		}
+		// The search tries many that cost just less than the answer.
+		alike := countOf(series.Points, func(drawn chart.Point) bool { return math.Abs(drawn.X-*s.Cost) < 0.01**plan.Cost })
 		if !isAnswer && (alike >= mostDots/4 || len(series.Points) >= mostDots || s.Figure == nil && !s.Unbounded || *s.Cost > 2**plan.Cost) {
 			continue
 		}

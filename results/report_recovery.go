@@ -1,8 +1,8 @@
 package results
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/peaksim/peaksim/results/internal/chart"
@@ -50,18 +50,15 @@ func (s runSet) recoverySections() (sections []page.Section) {
 }
 
 // recoveryFrom returns how a run came back from the same outage as another.
-func recoveryFrom(r *Run, outage Recovery) Recovery {
-	if i := slices.IndexFunc(r.Recovery, func(o Recovery) bool { return o.Event == outage.Event }); i >= 0 {
-		return r.Recovery[i]
-	}
-	return Recovery{}
+func recoveryFrom(r *Run, outage Recovery) *Recovery {
+	return cmp.Or(find(r.Recovery, func(o Recovery) bool { return o.Event == outage.Event }), &Recovery{})
 }
 
 func (s runSet) recoverySection(number int, outage Recovery) page.Section {
 	slowest := 0.0
 	back := func(title string, time func(Recovery) *float64) chart.Quantity {
 		return s.quantity(title, "", inMillis, func(r *Run) chart.Bar {
-			switch o := recoveryFrom(r, outage); {
+			switch o := *recoveryFrom(r, outage); {
 			case o.Struck == 0:
 				return chart.Bar{Text: "none struck"}
 			case o.unfinished():

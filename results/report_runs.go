@@ -31,14 +31,7 @@ func (s runSet) seconds() int {
 // ever reports whether a count is above zero in any second of any run. One that a
 // release did not record never is.
 func (s runSet) ever(count func(*Second) uint32) bool {
-	for _, r := range s.runs {
-		for n := range r.Seconds {
-			if count(&r.Seconds[n]) > 0 {
-				return true
-			}
-		}
-	}
-	return false
+	return s.some(func(r *Run) bool { return highest(count)(r, 0, len(r.Seconds)) > 0 })
 }
 
 var latencySLOs = []string{"max", "p99.9", "worst_minute.p99", "p99", "p95", "p90", "p50"}

@@ -52,12 +52,7 @@ func sweepHeadline(s *Sweep) (string, page.Tone) {
 	if len(s.Rows) == 0 {
 		return "No setting is done yet.", page.Plain
 	}
-	held := 0
-	for i := range s.Rows {
-		if rowHolds(s, &s.Rows[i]) {
-			held++
-		}
-	}
+	held := countOf(s.Rows, func(r Row) bool { return rowHolds(s, &r) })
 	what, cases, tone := "Every SLO was met", prose.Plural(len(s.Rows), "setting"), page.Plain
 	if len(s.Rows[0].SLO) == 0 {
 		what = "Every request succeeded"
@@ -80,12 +75,10 @@ func sweepHeadline(s *Sweep) (string, page.Tone) {
 func sweepBadges(s *Sweep, rows []Row) []page.Badge {
 	var badges []page.Badge
 	for _, slo := range rows[0].SLO {
-		met := 0
-		for _, r := range rows {
-			if a := assessment(&r, slo.SLO); a != nil && a.MetIn == s.Replications {
-				met++
-			}
-		}
+		met := countOf(rows, func(r Row) bool {
+			a := assessment(&r, slo.SLO)
+			return a != nil && a.MetIn == s.Replications
+		})
 		badge := page.Badge{Text: fmt.Sprintf("%s: met at %s of %s", slo.SLO, prose.Count(met), prose.Count(len(rows)))}
 		switch met {
 		case len(rows):
@@ -99,10 +92,7 @@ func sweepBadges(s *Sweep, rows []Row) []page.Badge {
 }
 
 func assessment(r *Row, slo string) *Assessment {
-	if i := slices.IndexFunc(r.SLO, func(a Assessment) bool { return a.SLO == slo }); i >= 0 {
-		return &r.SLO[i]
-	}
-	return nil
+	return find(r.SLO, func(a Assessment) bool { return a.SLO == slo })
 }
 
 // sweepSentence says where one scheme held, and how far its main figures range.

@@ -410,10 +410,7 @@ func (o *Outcome) latencyAll() LatencyAll {
 
 // service returns the run's service of that name, or nil.
 func (r *Run) service(name string) *Service {
-	if i := slices.IndexFunc(r.Services, func(s Service) bool { return s.Name == name }); i >= 0 {
-		return &r.Services[i]
-	}
-	return nil
+	return find(r.Services, func(s Service) bool { return s.Name == name })
 }
 
 // limit returns the limit that Bottleneck, a Delay or Growing names.
@@ -432,4 +429,22 @@ func (r *Run) messages() (all Message) {
 		all.Failed += m.Failed
 	}
 	return all
+}
+
+// find returns the first item that passes a test, or nil.
+func find[T any](list []T, test func(T) bool) *T {
+	if i := slices.IndexFunc(list, test); i >= 0 {
+		return &list[i]
+	}
+	return nil
+}
+
+// countOf returns how many items pass a test.
+func countOf[T any](list []T, test func(T) bool) (n int) {
+	for _, item := range list {
+		if test(item) {
+			n++
+		}
+	}
+	return n
 }

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"encoding/json"
 	"slices"
 )
@@ -120,19 +121,19 @@ func (s *Sweep) Missed() bool {
 	return slices.ContainsFunc(s.Rows, func(r Row) bool { return r.MetIn < s.Replications })
 }
 
-// figure returns the estimate of that name, or nil if the row has none.
-func (r *Row) figure(name string) *Estimate {
-	if i := slices.IndexFunc(r.Figures, func(f Figure) bool { return f.Name == name }); i >= 0 {
-		return r.Figures[i].Value
-	}
-	return nil
+// named returns the row's figure of that name, or nil.
+func (r *Row) named(name string) *Figure {
+	return find(r.Figures, func(f Figure) bool { return f.Name == name })
 }
+
+// figure returns the estimate of that name, or nil if the row has none.
+func (r *Row) figure(name string) *Estimate { return cmp.Or(r.named(name), &Figure{}).Value }
 
 // p99 returns the 99th percentile over all requests, or nil if it falls among the
 // failures. It is not known for a row of an earlier release in which some failed.
 func (r *Row) p99() (e *Estimate, known bool) {
-	if slices.ContainsFunc(r.Figures, func(f Figure) bool { return f.Name == "latency_all_p99_ms" }) {
-		return r.figure("latency_all_p99_ms"), true
+	if f := r.named("latency_all_p99_ms"); f != nil {
+		return f.Value, true
 	}
 	if failed := r.figure("failed_share").Mean; failed > 0 {
 		return nil, failed > 0.01

@@ -8,16 +8,11 @@ func (d *Design) row(cells []*Cell) Row {
 	point, scheme, _ := d.Locate(cells[0].Number)
 	r := Row{Values: d.Values(point), Scheme: d.Schemes[scheme], Kind: cells[0].Kind, SecurityBits: cells[0].SecurityBits}
 	var verdicts [][]Verdict
-	for _, c := range cells {
-		if verdicts = append(verdicts, c.SLO); allMet(c.SLO) {
-			r.MetIn++
-		}
-	}
-	r.SLO = assessAll(verdicts)
 	oldest := withOffline
 	for _, c := range cells {
-		oldest = min(oldest, c.run().release())
+		verdicts, oldest = append(verdicts, c.SLO), min(oldest, c.run().release())
 	}
+	r.SLO, r.MetIn = assessAll(verdicts), countOf(verdicts, allMet)
 	for i := range figures {
 		if f := &figures[i]; f.column != "" && f.since <= oldest {
 			r.Figures = append(r.Figures, Figure{f.column, f.over(cells)})
@@ -48,11 +43,7 @@ func tabulate(d Design, cells []*Cell) *Sweep {
 			s.Rows = append(s.Rows, d.row(group))
 		}
 	}
-	for _, c := range cells {
-		if c != nil {
-			s.Done++
-		}
-	}
+	s.Done = countOf(cells, func(c *Cell) bool { return c != nil })
 	s.Partial = s.Done < len(cells)
 	return s
 }

@@ -273,7 +273,7 @@ func shortfall(q Point) string {
 		return fmt.Sprintf("is not carried %s: %s", onEvenings(q.Replications-met, q.Replications), q.Uncarried)
 	}
 	if len(missed) == 1 { // this also holds for plans of earlier releases, which lack Met
-		met = q.SLO[slices.IndexFunc(q.SLO, func(a Assessment) bool { return a.SLO == missed[0] })].MetIn
+		met = find(q.SLO, func(a Assessment) bool { return a.SLO == missed[0] }).MetIn
 	}
 	text := fmt.Sprintf("misses %s %s", strings.Join(missed, " or "), onEvenings(q.Replications-met, q.Replications))
 	for _, a := range q.SLO {

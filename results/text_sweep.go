@@ -45,7 +45,7 @@ func (s *Sweep) Text() string {
 			prose.Percent(r.figure("cpu_peak").Mean), prose.Joules(r.figure("aggregator_active_j").Mean), met,
 		})
 	}
-	if !s.hasCrashOrCut() || len(s.Rows) > 0 && !slices.ContainsFunc(s.Rows[0].Figures, func(f Figure) bool { return f.Name == "recovery_s" }) {
+	if !s.hasCrashOrCut() || len(s.Rows) > 0 && s.Rows[0].named("recovery_s") == nil {
 		for i := range rows {
 			rows[i] = slices.Delete(rows[i], 5, 6)
 		}
