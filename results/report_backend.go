@@ -69,17 +69,14 @@ func (s runSet) bottleneckSection() page.Section {
 		return page.Section{}
 	}
 	use := func(title, name string, of func(*Run) (peak float64, saturatedS int)) chart.Quantity {
-		q := s.quantity(title, "", asShare, func(r *Run) chart.Bar {
-			if r.ServerUnseen {
-				return chart.Bar{Text: unknown}
-			}
+		q := s.quantity(title, "", asShare, seen(func(r *Run) chart.Bar {
 			peak, saturatedS := of(r)
 			bar := asShare.bar(min(peak, 1))
 			if saturatedS > 0 {
 				bar.Text, bar.Alarm = bar.Text+", "+prose.Count(saturatedS)+" s", r.Bottleneck == name
 			}
 			return bar
-		})
+		}))
 		q.X = asShare.linear(1)
 		return q
 	}

@@ -3,7 +3,6 @@ package results
 import (
 	"cmp"
 	"fmt"
-	"strings"
 
 	"github.com/peaksim/peaksim/results/internal/chart"
 	"github.com/peaksim/peaksim/results/internal/page"
@@ -71,7 +70,7 @@ func (s runSet) recoverySection(number int, outage Recovery) page.Section {
 			}
 		})
 	}
-	name := fmt.Sprintf("the %s that ended at %s", strings.ReplaceAll(outage.Kind, "-", " "), s.moment(int(outage.EndS)))
+	name := fmt.Sprintf("the %s that ended at %s", outageName(outage), s.moment(int(outage.EndS)))
 	section := page.Section{
 		Title: "Recovery from " + name, Text: "The time from its end until a share of those that it struck were back, with any start delay.",
 		Figures: []page.Figure{{Name: fmt.Sprint("recovery-", number), Description: "recovery from " + name, Chart: barChart(s.schemes, shareAxis([]chart.Quantity{

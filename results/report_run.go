@@ -78,18 +78,20 @@ func verdictBadge(v Verdict) page.Badge {
 	return page.Badge{Text: fmt.Sprintf("Missed %s (%s)", v.SLO, value), Tone: page.Bad}
 }
 
+// seen stands in for a bar that only a real server could tell.
+func seen(bar func(*Run) chart.Bar) func(*Run) chart.Bar {
+	return func(r *Run) chart.Bar {
+		if r.ServerUnseen {
+			return chart.Bar{Text: unknown}
+		}
+		return bar(r)
+	}
+}
+
 // loadFigures draws saturation, queueing and energy, unless only a real server could tell them.
 func (s runSet) loadFigures() []page.Figure {
 	if !s.some(func(r *Run) bool { return !r.ServerUnseen }) {
 		return nil
-	}
-	seen := func(bar func(*Run) chart.Bar) func(*Run) chart.Bar {
-		return func(r *Run) chart.Bar {
-			if r.ServerUnseen {
-				return chart.Bar{Text: unknown}
-			}
-			return bar(r)
-		}
 	}
 	energy := s.quantity("Energy", "a handshake, estimated", inJoules, seen(func(r *Run) chart.Bar {
 		if r.PerHandshake.Count == 0 {
@@ -140,12 +142,9 @@ func (s runSet) energySection() page.Section {
 	} {
 		section.Figures = append(section.Figures, page.Figure{
 			Name: "energy-" + part.name, Description: "estimated energy. " + part.title, Half: true,
-			Chart: barChart(s.schemes, s.quantity(part.title, "estimated", inJoules, func(r *Run) chart.Bar {
-				if r.ServerUnseen {
-					return chart.Bar{Text: unknown}
-				}
+			Chart: barChart(s.schemes, s.quantity(part.title, "estimated", inJoules, seen(func(r *Run) chart.Bar {
 				return inJoules.bar(part.of(r.EnergyJ))
-			})),
+			}))),
 		})
 	}
 	return section

@@ -12,11 +12,7 @@ import (
 // sweepPage returns the report of a sweep, as far as it is done.
 func sweepPage(s *Sweep) *page.Page {
 	p := newPage("sweep", s.Setting, s.Host, s.Workload)
-	var keys []string
-	for _, a := range s.Axes {
-		keys = append(keys, a.Key)
-	}
-	p.Facts = facts("sweeping "+prose.List(keys), prose.Plural(s.Points(), "setting"), prose.Plural(s.Replications, "replication"), s.Engine+" engine", fmt.Sprint("seed ", s.Seed))
+	p.Facts = facts("sweeping "+prose.List(s.keys()), prose.Plural(s.Points(), "setting"), prose.Plural(s.Replications, "replication"), s.Engine+" engine", fmt.Sprint("seed ", s.Seed))
 	if s.Partial {
 		p.Partial = fmt.Sprintf("%s of %s are done. A setting is shown once all its replications are. The command that began the sweep resumes it.",
 			prose.Count(s.Done), prose.Plural(s.Cells(), "run"))
@@ -32,7 +28,7 @@ func sweepPage(s *Sweep) *page.Page {
 	}
 	p.Headline, p.Tone = sweepHeadline(s)
 	if len(s.Rows) > 0 {
-		p.Sections = append(curveSections(s, p.Schemes), tableSection(s, keys))
+		p.Sections = append(curveSections(s, p.Schemes), tableSection(s, s.keys()))
 	}
 	p.Estimates = append(cpuBasis(s.Engine, nil), p.Estimates...)
 	p.Estimates = append(p.Estimates, "The 95% intervals cover chance in the arrivals and the links. They do not cover errors in the assumptions.")

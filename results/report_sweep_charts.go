@@ -159,7 +159,7 @@ func figureView(name, column, title, unit string, axis func(extent) chart.Axis) 
 // recoveryViews has one view if there was an outage to recover from, and else none.
 func recoveryViews(s *Sweep) []view {
 	for _, r := range s.Rows {
-		if slices.ContainsFunc(r.Figures, func(f Figure) bool { return f.Name == "recovery_s" && (f.Value == nil || f.Value.Mean > 0) }) {
+		if f := r.named("recovery_s"); f != nil && (f.Value == nil || f.Value.Mean > 0) {
 			return []view{figureView("recovery", "recovery_s", "Time until 99% are back", "", inSeconds.fitting)}
 		}
 	}

@@ -29,6 +29,13 @@ type Axis struct {
 	Values []string `json:"values"`
 }
 
+func (d *Design) keys() (keys []string) {
+	for _, a := range d.Axes {
+		keys = append(keys, a.Key)
+	}
+	return keys
+}
+
 // Points returns how many combinations of values there are.
 func (d *Design) Points() int {
 	n := 1

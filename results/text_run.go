@@ -164,7 +164,7 @@ func ifAny(n int64, text string) string {
 }
 
 func runHeading(s *Summary) string {
-	h := fmt.Sprintf("%s: %s to %s, %s, %s engine, seed %d", s.Setting.Name, s.Setting.clock(0), s.Setting.moment(int(s.Setting.DurationS)),
+	h := fmt.Sprintf("%s: %s, %s, %s engine, seed %d", s.Setting.Name, period(s.Setting),
 		prose.Plural(len(s.Runs[0].Aggregators), "aggregator"), s.Engine, s.Seed)
 	if cost := s.Runs[0].Cost; cost != nil {
 		h += ", cost " + moneyText(*cost)

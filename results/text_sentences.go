@@ -24,10 +24,7 @@ func runSentence(r *Run, s Setting) string {
 	if r.Replays > 0 {
 		parts = append(parts, fmt.Sprintf("The load includes %s.", prose.Plural(r.Replays, "replayed message")))
 	}
-	if r.Caveat != "" {
-		parts = append(parts, r.Caveat)
-	}
-	parts = append(parts, liveSentence(r))
+	parts = append(parts, r.Caveat, liveSentence(r))
 	for _, v := range r.SLO {
 		parts = append(parts, verdictSentence(v))
 	}
@@ -106,16 +103,11 @@ func recoverySentences(r *Run, s Setting) (sentences []string) {
 	return sentences
 }
 
-func lostSentence(r *Run) string {
-	if all := r.messages(); all.Lost > 0 {
-		return fmt.Sprintf("Of %s, %s got no answer.", prose.Plural(all.Sent, "message"), prose.Count(all.Lost))
-	}
-	return ""
-}
-
 // limitSentences count what the limits did, unless the bottleneck's sentence has.
-func limitSentences(r *Run) []string {
-	sentences := []string{lostSentence(r)}
+func limitSentences(r *Run) (sentences []string) {
+	if all := r.messages(); all.Lost > 0 {
+		sentences = append(sentences, fmt.Sprintf("Of %s, %s got no answer.", prose.Plural(all.Sent, "message"), prose.Count(all.Lost)))
+	}
 	for _, l := range limit.All(0) {
 		if row := l.Row(); row.Count != nil && row.Count(r.Connections) > 0 && l != r.limit(r.Bottleneck) {
 			sentences = append(sentences, row.Subject+" "+turnedAway(r, row)+".")

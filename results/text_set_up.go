@@ -53,11 +53,15 @@ func (p *Plans) phrase(values map[string]int64) string {
 
 // Brief writes a set-up of the plans in a few words.
 func (p *Plans) Brief(s *SetUp) string {
-	var parts []string
+	return strings.Join(p.valueTexts(s), "/") + costPhrase(s.Cost)
+}
+
+// valueTexts writes a set-up's value for each key.
+func (p *Plans) valueTexts(s *SetUp) (texts []string) {
 	for _, k := range p.Keys {
-		parts = append(parts, k.text(s.Values[k.Key]))
+		texts = append(texts, k.text(s.Values[k.Key]))
 	}
-	return strings.Join(parts, "/") + costPhrase(s.Cost)
+	return texts
 }
 
 func costPhrase(cost *float64) string {
@@ -186,15 +190,11 @@ func setUpRows(p *Plans, setUps []SetUp) [][]string {
 	}
 	rows := [][]string{append(header, "cost", "evenings met")}
 	for _, s := range setUps {
-		var row []string
-		for _, k := range p.Keys {
-			row = append(row, k.text(s.Values[k.Key]))
-		}
 		cost := nothing
 		if s.Cost != nil {
 			cost = moneyText(*s.Cost)
 		}
-		rows = append(rows, append(row, cost, eveningsText(s.Evenings)))
+		rows = append(rows, append(p.valueTexts(&s), cost, eveningsText(s.Evenings)))
 	}
 	return rows
 }

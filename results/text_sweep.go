@@ -16,12 +16,8 @@ const mostRowsShown = 40
 
 // Text returns the sweep's main figures for a terminal.
 func (s *Sweep) Text() string {
-	var keys []string
-	for _, a := range s.Axes {
-		keys = append(keys, a.Key)
-	}
 	heading := fmt.Sprintf("%s: sweeping %s on the %s engine, %s from seed %d",
-		s.Setting.Name, strings.Join(keys, ", "), s.Engine, prose.Plural(s.Replications, "replication"), s.Seed)
+		s.Setting.Name, strings.Join(s.keys(), ", "), s.Engine, prose.Plural(s.Replications, "replication"), s.Seed)
 	rows := [][]string{{"values", "scheme", "security", "failed", "p99", "recovery", "CPU peak", "active", "SLO met"}}
 	for _, r := range s.Rows[:min(len(s.Rows), mostRowsShown)] {
 		values, p99, met := []rune(strings.Join(r.Values, ", ")), "-", "-"

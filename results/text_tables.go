@@ -51,13 +51,13 @@ func groupRows(s *Summary, columns ...column) [][]string {
 	for _, r := range s.all() {
 		for i, g := range r.groups() {
 			row := schemeRows(&Summary{Runs: []Run{*g.Run}}, columns...)[1]
-			for n, heading := range rows[0] {
-				if i > 0 && slices.Contains([]string{"kind", "security", "attempts", "SLOs"}, heading) { // they are of the whole run
-					row[n] = ""
-				}
-			}
 			if i > 0 {
 				row[0] = "  returns"
+				for n, heading := range rows[0] {
+					if slices.Contains([]string{"kind", "security", "attempts", "SLOs"}, heading) { // they are of the whole run
+						row[n] = ""
+					}
+				}
 			}
 			rows = append(rows, row)
 		}
