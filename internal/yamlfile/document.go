@@ -36,6 +36,13 @@ type node struct {
 	flag  string // the --set that gave the value, if any
 }
 
+// clone returns a copy whose keys and items may be changed.
+func (n *node) clone() *node {
+	c := *n
+	c.keys, c.items = slices.Clone(n.keys), slices.Clone(n.items)
+	return &c
+}
+
 // child returns the value under a key, or the item of a list with an index or a name. It is
 // nil if there is none.
 func (n *node) child(key string) *node {
@@ -147,6 +154,16 @@ func (d *Document) Set(setting string) (*Document, error) {
 	return next, nil
 }
 
+// SetValue is Set for a single value, which is not read as YAML.
+func (d *Document) SetValue(path, text string) (*Document, error) {
+	setting := path + "=" + text
+	root, err := replace(d.root, splitPath(path), 0, &node{shape: scalar, text: text, flag: setting})
+	if err != nil {
+		return nil, &Error{File: d.name, Flag: setting, Err: err}
+	}
+	return &Document{name: d.name, root: root}, nil
+}
+
 // Default returns the document with a value at path, unless it has one.
 func (d *Document) Default(path, text string) (*Document, error) {
 	if d.Has(path) {
@@ -185,8 +202,7 @@ func replace(n *node, keys []string, depth int, value *node) (*node, error) {
 			n.shape = list
 		}
 	}
-	c := *n
-	c.keys, c.items = slices.Clone(n.keys), slices.Clone(n.items)
+	c := n.clone()
 	switch {
 	case n.shape == scalar:
 		return nil, fmt.Errorf("%s is a single value, so nothing can be set inside it", parent)
@@ -211,7 +227,7 @@ func replace(n *node, keys []string, depth int, value *node) (*node, error) {
 		c.items = append(c.items, &node{})
 	}
 	c.items[i], err = replace(c.items[i], keys, depth+1, value)
-	return &c, err
+	return c, err
 }
 
 var brackets = strings.NewReplacer("[", ".", "]", "")
@@ -226,6 +242,9 @@ func splitPath(path string) []string {
 	}
 	return keys
 }
+
+// Path returns a key's path as the file would spell it.
+func Path(path string) string { return strings.Join(splitPath(path), ".") }
 
 // foldKey makes "Queue-Limit" the same key as "queue_limit".
 func foldKey(key string) string {

@@ -13,12 +13,12 @@ import (
 func (d *Document) AsLayer() *Document {
 	var marked func(n *node) *node
 	marked = func(n *node) *node {
-		c := *n
-		c.file, c.items = d.name, slices.Clone(n.items)
+		c := n.clone()
+		c.file = d.name
 		for i, item := range c.items {
 			c.items[i] = marked(item)
 		}
-		return &c
+		return c
 	}
 	return &Document{d.name, marked(d.root)}
 }
@@ -84,9 +84,9 @@ func (d *Document) Take(key string) (under, rest *Document) {
 	if item := d.root.items[i]; item.shape != null {
 		under = &Document{d.name, item}
 	}
-	c := *d.root
-	c.keys, c.items = slices.Delete(slices.Clone(c.keys), i, i+1), slices.Delete(slices.Clone(c.items), i, i+1)
-	return under, &Document{d.name, &c}
+	c := d.root.clone()
+	c.keys, c.items = slices.Delete(c.keys, i, i+1), slices.Delete(c.items, i, i+1)
+	return under, &Document{d.name, c}
 }
 
 // HasKeys reports whether the document is a mapping.
@@ -116,8 +116,7 @@ func (d *Document) Texts(path string) (texts []string, err error) {
 func (d *Document) Rewrite(path string, change func(string) string) *Document {
 	var rewritten func(n *node, keys []string) *node
 	rewritten = func(n *node, keys []string) *node {
-		c := *n
-		c.items = slices.Clone(n.items)
+		c := n.clone()
 		for i, item := range c.items {
 			if n.shape == list {
 				c.items[i] = rewritten(item, keys)
@@ -128,7 +127,7 @@ func (d *Document) Rewrite(path string, change func(string) string) *Document {
 		if n.shape == scalar && len(keys) == 0 {
 			c.text = change(n.text)
 		}
-		return &c
+		return c
 	}
 	return &Document{d.name, rewritten(d.root, splitPath(path))}
 }

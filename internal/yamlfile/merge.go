@@ -18,13 +18,16 @@ func (d *Document) Merge(before, after []byte) (*Document, error) {
 	}
 	now.forgetLines()
 	was, _ := parseJSON(before) // with none, everything has changed
+	if was != nil {
+		was.forgetLines()
+	}
 	return &Document{d.name, merge(d.root, was, now)}, nil
 }
 
 // merge lays what differs between was and now over n, which is nil if the file
 // says nothing there.
 func merge(n, was, now *node) *node {
-	if reflect.DeepEqual(was.forgetLines(), now) {
+	if reflect.DeepEqual(was, now) {
 		return n
 	}
 	if n == nil || n.shape == null {
@@ -33,8 +36,7 @@ func merge(n, was, now *node) *node {
 	if was == nil || was.shape != now.shape || n.shape != now.shape || !reflect.DeepEqual(was.child("kind"), now.child("kind")) {
 		return now
 	}
-	c := *n
-	c.keys, c.items = slices.Clone(n.keys), slices.Clone(n.items)
+	c := n.clone()
 	switch {
 	case now.shape == mapping:
 		for _, key := range slices.Concat(now.keys, was.keys) {
@@ -52,16 +54,13 @@ func merge(n, was, now *node) *node {
 	default:
 		return now
 	}
-	return &c
+	return c
 }
 
 // forgetLines clears the lines of values that stand in no file.
-func (n *node) forgetLines() *node {
-	if n != nil && n.line != 0 {
-		n.line = 0
-		for _, item := range n.items {
-			item.forgetLines()
-		}
+func (n *node) forgetLines() {
+	n.line = 0
+	for _, item := range n.items {
+		item.forgetLines()
 	}
-	return n
 }

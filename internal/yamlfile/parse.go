@@ -90,14 +90,7 @@ func parseValue(text, flag string) (*node, error) {
 	if len(n.keys) != 1 {
 		return nil, errors.New("expected one value")
 	}
-	var unplace func(n *node)
-	unplace = func(n *node) {
-		n.line = 0
-		for _, item := range n.items {
-			unplace(item)
-		}
-	}
-	unplace(n)
+	n.forgetLines()
 	return n.items[0], nil
 }
 
