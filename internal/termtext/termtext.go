@@ -69,35 +69,25 @@ func Fitted(words int, rows [][]string, spare ...string) string {
 }
 
 // Wrap breaks a paragraph into lines, indenting all but the first.
-func Wrap(text string) string {
-	var b strings.Builder
-	column := 0
-	for i, word := range strings.Fields(text) {
-		n := utf8.RuneCountInString(word)
-		switch {
-		case i == 0:
-		case column+1+n > Width:
-			b.WriteString("\n  ")
-			column = 2
-		default:
-			b.WriteString(" ")
-			column++
-		}
-		b.WriteString(Printable(word))
-		column += n
+func Wrap(text string) (wrapped string) {
+	for _, line := range hanging(text, Width, "  ") {
+		wrapped += Printable(line) + "\n"
 	}
-	return b.String() + "\n"
+	return wrapped
 }
 
 // Lines breaks a text between words, into at least one line.
-func Lines(text string, width int) []string {
+func Lines(text string, width int) []string { return hanging(text, width, "") }
+
+// hanging is Lines with an indent before all but the first.
+func hanging(text string, width int, indent string) []string {
 	lines := []string{""}
 	for word := range strings.FieldsSeq(text) {
 		switch last := &lines[len(lines)-1]; {
 		case *last == "":
 			*last = word
 		case utf8.RuneCountInString(*last+" "+word) > width:
-			lines = append(lines, word)
+			lines = append(lines, indent+word)
 		default:
 			*last += " " + word
 		}
