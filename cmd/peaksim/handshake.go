@@ -4,15 +4,14 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/peaksim/peaksim/internal/termtext"
+	"github.com/peaksim/peaksim/internal/textfile"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/scheme/zhang"
 	"github.com/peaksim/peaksim/sim"
@@ -58,12 +57,7 @@ With --vectors it instead replays test vectors of the paper's scheme, and prints
 const mostVectorBytes = 16 << 20
 
 func replayVectors(cmd *cobra.Command, path string) error {
-	f, err := os.Open(path)
-	if err != nil {
-		return badInput(err)
-	}
-	defer func() { _ = f.Close() }()
-	data, err := io.ReadAll(io.LimitReader(f, mostVectorBytes+1))
+	data, err := textfile.ReadAtMost(path, mostVectorBytes+1)
 	if err != nil {
 		return badInput(err)
 	}

@@ -3,13 +3,13 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/peaksim/peaksim/internal/target"
+	"github.com/peaksim/peaksim/internal/textfile"
 	"github.com/peaksim/peaksim/sim"
 )
 
@@ -85,12 +85,7 @@ func redactTarget(args []string) []string {
 // readPassword drops what an editor adds: a byte order mark, and the line's end.
 func readPassword(path string) (string, error) {
 	const longest = 1024
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = file.Close() }()
-	text, err := io.ReadAll(io.LimitReader(file, longest+1))
+	text, err := textfile.ReadAtMost(path, longest+1)
 	if err != nil {
 		return "", err
 	}

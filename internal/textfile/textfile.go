@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"os"
 	"slices"
 	"unicode/utf8"
 
@@ -19,6 +20,16 @@ var (
 	errBinary = errors.New("not a text file: it holds NUL bytes")
 	errUTF32  = errors.New("the text is UTF-32; save it as UTF-8")
 )
+
+// ReadAtMost returns a file's first bytes as they are, so that one without an end cannot fill the memory.
+func ReadAtMost(path string, limit int64) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(f, limit))
+	return data, errors.Join(err, f.Close())
+}
 
 // Decode returns data as a Reader would deliver it.
 func Decode(data []byte) ([]byte, error) {

@@ -6,12 +6,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/peaksim/peaksim/internal/textfile"
 )
 
 type shape int
@@ -84,7 +84,7 @@ type Document struct {
 
 // ReadFile reads and parses a file. Its errors are of type *Error.
 func ReadFile(path string) (*Document, error) {
-	data, err := readAtMost(path, maxBytes+1)
+	data, err := textfile.ReadAtMost(path, maxBytes+1)
 	if err != nil {
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 			err = pathErr.Err
@@ -92,15 +92,6 @@ func ReadFile(path string) (*Document, error) {
 		return nil, &Error{File: path, Err: err}
 	}
 	return Parse(path, data)
-}
-
-func readAtMost(path string, limit int64) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	data, err := io.ReadAll(io.LimitReader(f, limit))
-	return data, errors.Join(err, f.Close())
 }
 
 // find returns the value at path or, failing that, the nearest that holds it.
