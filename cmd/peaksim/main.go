@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/peaksim/peaksim/internal/memory"
+	"github.com/peaksim/peaksim/internal/target"
 	"github.com/peaksim/peaksim/internal/termtext"
 	"github.com/peaksim/peaksim/internal/version"
 	"github.com/peaksim/peaksim/workloads"
@@ -100,7 +101,7 @@ func classify(err error) error {
 	if ok || err == nil {
 		return err
 	}
-	if _, ok := errors.AsType[*workloads.Error](err); ok {
+	if _, ok := errors.AsType[*workloads.Error](err); ok || errors.Is(err, target.ErrSetup) {
 		return badInput(err)
 	}
 	return exitError{exitFailed, err}

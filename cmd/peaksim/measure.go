@@ -98,9 +98,7 @@ it has stored for these chargers. Use a test system of your own.`,
 		options.Progress, wipe = progress(cmd, "steps")
 		result, err := measure.Run(cmd.Context(), server, options)
 		wipe()
-		if errors.Is(err, target.ErrSetup) {
-			return badInput(err)
-		} else if err != nil {
+		if err != nil {
 			return err
 		}
 		return deliverMeasurement(cmd, result, file, asJSON)

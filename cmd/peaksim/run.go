@@ -1,12 +1,10 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
-	"github.com/peaksim/peaksim/internal/target"
 	"github.com/peaksim/peaksim/internal/termtext"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/sim"
@@ -63,9 +61,7 @@ WORKLOAD is a preset's name, or a YAML or JSON file. The exit status is 3 if an 
 		notice := func(text string) { fmt.Fprint(cmd.ErrOrStderr(), termtext.Wrap(text)) }
 		summary, err := sim.Run(cmd.Context(), w, sim.Options{Engine: engine, Target: server, Trace: trace, Progress: update, Notice: notice})
 		wipe()
-		if errors.Is(err, target.ErrSetup) {
-			return badInput(err)
-		} else if err != nil {
+		if err != nil {
 			return err
 		}
 		summary.Host.Command = commandLine()
