@@ -2,6 +2,7 @@ package costmodel
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
 	"fmt"
 	"io"
@@ -29,10 +30,7 @@ func (m *model) Connect(random io.Reader) scheme.Session                        
 func (m *model) Accept(random io.Reader) scheme.Session                          { return m.begin(1, random) }
 
 func (m *model) begin(step int, random io.Reader) *session {
-	if random == nil {
-		random = rand.Reader
-	}
-	return &session{model: m, random: random, step: step}
+	return &session{model: m, random: cmp.Or(random, rand.Reader), step: step}
 }
 
 // hashBytes is the paper's length of a hash, and that of the key.

@@ -1,6 +1,7 @@
 package noiseik
 
 import (
+	"cmp"
 	"crypto/ecdh"
 	"crypto/rand"
 	"crypto/subtle"
@@ -54,11 +55,8 @@ func drawKey(random io.Reader) (*ecdh.PrivateKey, error) {
 }
 
 func draw(random io.Reader) ([]byte, error) {
-	if random == nil {
-		random = rand.Reader
-	}
 	key := make([]byte, keyBytes)
-	if _, err := io.ReadFull(random, key); err != nil {
+	if _, err := io.ReadFull(cmp.Or(random, rand.Reader), key); err != nil {
 		return nil, fmt.Errorf("noise-ik: drawing a key: %w", err)
 	}
 	return key, nil

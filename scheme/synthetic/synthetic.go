@@ -5,6 +5,7 @@ package synthetic
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
 	"fmt"
 	"io"
@@ -37,10 +38,7 @@ func (e echo) RegisterEV(string, io.Reader) (scheme.EV, error)                 {
 func (echo) Accept(io.Reader) scheme.Session                                   { return &session{step: 1} }
 
 func (echo) Connect(random io.Reader) scheme.Session {
-	if random == nil {
-		random = rand.Reader
-	}
-	return &session{random: random}
+	return &session{random: cmp.Or(random, rand.Reader)}
 }
 
 type session struct {

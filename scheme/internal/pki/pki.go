@@ -3,6 +3,7 @@
 package pki
 
 import (
+	"cmp"
 	"crypto"
 	"crypto/ecdsa"
 	"crypto/elliptic"
@@ -160,13 +161,10 @@ func (p Profile) certify(name string, template *x509.Certificate, parent *issuer
 // drawKey derives a key from bytes, since ecdsa.GenerateKey ignores its reader.
 // The 64 spare bits make the reduction's bias negligible.
 func drawKey(curve elliptic.Curve, random io.Reader) (*ecdsa.PrivateKey, error) {
-	if random == nil {
-		random = rand.Reader
-	}
 	order, one := curve.Params().N, big.NewInt(1)
 	size := (order.BitLen() + 7) / 8
 	seed := make([]byte, size+8)
-	if _, err := io.ReadFull(random, seed); err != nil {
+	if _, err := io.ReadFull(cmp.Or(random, rand.Reader), seed); err != nil {
 		return nil, fmt.Errorf("drawing a key: %w", err)
 	}
 	d := new(big.Int).SetBytes(seed)

@@ -1,6 +1,7 @@
 package tlsflight
 
 import (
+	"cmp"
 	"crypto/rand"
 	"crypto/tls"
 	"errors"
@@ -66,11 +67,8 @@ func (a authority) newAggregator(id string, random io.Reader) (*aggregator, erro
 // useTickets makes the aggregator issue tickets at registration, and accept
 // nothing else afterwards.
 func (g *aggregator) useTickets(config *tls.Config, random io.Reader) error {
-	if random == nil {
-		random = rand.Reader
-	}
 	var key [32]byte
-	if _, err := io.ReadFull(random, key[:]); err != nil {
+	if _, err := io.ReadFull(cmp.Or(random, rand.Reader), key[:]); err != nil {
 		return fmt.Errorf("drawing a ticket key: %w", err)
 	}
 	config.SetSessionTicketKeys([][32]byte{key})
