@@ -59,24 +59,6 @@ func (m *Message) Call() string {
 	return map[string]string{"power-up": "boot", "connect": "status", "plug-in": "start", "unplug": "stop"}[m.When]
 }
 
-// work yields all that the aggregators do besides the scheme, with its key.
-func (w *Workload) work(yield func(key string, work *Work) bool) {
-	if c := w.Aggregator.Connect; c != nil && !yield("aggregator.connect", c) {
-		return
-	}
-	if a := w.Aggregator.Authorize; a != nil && !yield("aggregator.authorize", a) {
-		return
-	}
-	if p := w.Aggregator.Ping; p != nil && !yield("aggregator.ping", p) {
-		return
-	}
-	for i := range w.Messages {
-		if !yield(fmt.Sprint("messages.", i), &w.Messages[i].Work) {
-			return
-		}
-	}
-}
-
 func (w *Workload) checkName(key, name string, taken []string) error {
 	switch {
 	case name == "" || utf8.RuneCountInString(name) > 64 || termtext.Printable(name) != name:

@@ -53,8 +53,8 @@ func (w *Workload) warnOfIdleKeys() error {
 	warnIf(a.Admission != nil && (!c.Holds() || !boots), "aggregator.admission", "without a held connection and a message with when: power-up or connect")
 
 	var called []string
-	for _, calls := range w.callLists {
-		called = append(called, calls...)
+	for _, list := range w.callLists() {
+		called = append(called, list.calls...)
 	}
 	for i, s := range w.Services {
 		warnIf(!slices.Contains(called, s.Name), fmt.Sprint("services.", i), "while nothing calls it; add calls: ["+s.Name+"] to aggregator.connect, aggregator.authorize or a message")

@@ -1,6 +1,7 @@
 package workloads
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -53,18 +54,27 @@ func (w *Workload) findService(key string, name *string) error {
 	return nil
 }
 
-// callLists yields every list of calls, with the key that holds it.
-func (w *Workload) callLists(yield func(key string, calls []string) bool) {
-	for key, work := range w.work {
-		if !yield(key+".calls", work.Calls) {
-			return
-		}
+// A callList names the services that are called in turn, at a key of the workload.
+type callList struct {
+	key   string
+	calls []string
+}
+
+// callLists returns those of the aggregators' work, the messages and the services.
+func (w *Workload) callLists() []callList {
+	a, none := w.Aggregator, &Work{}
+	lists := []callList{
+		{"aggregator.connect.calls", cmp.Or(a.Connect, none).Calls},
+		{"aggregator.authorize.calls", cmp.Or(a.Authorize, none).Calls},
+		{"aggregator.ping.calls", cmp.Or(a.Ping, none).Calls},
+	}
+	for i, m := range w.Messages {
+		lists = append(lists, callList{fmt.Sprint("messages.", i, ".calls"), m.Calls})
 	}
 	for i, s := range w.Services {
-		if !yield(fmt.Sprint("services.", i, ".calls"), s.Callees()) {
-			return
-		}
+		lists = append(lists, callList{fmt.Sprint("services.", i, ".calls"), s.Callees()})
 	}
+	return lists
 }
 
 func (w *Workload) checkServices() error {
@@ -81,9 +91,9 @@ func (w *Workload) checkServices() error {
 			return w.rejectf(key+".time", "missing; a service needs a time, or calls to other services")
 		}
 	}
-	for key, calls := range w.callLists {
-		for i := range calls {
-			if err := w.findService(fmt.Sprint(key, ".", i), &calls[i]); err != nil {
+	for _, list := range w.callLists() {
+		for i := range list.calls {
+			if err := w.findService(fmt.Sprint(list.key, ".", i), &list.calls[i]); err != nil {
 				return err
 			}
 		}
