@@ -30,18 +30,14 @@ func addCompletions(cmd *cobra.Command) {
 		}
 	}
 	if usage := strings.Fields(cmd.Use); len(usage) > 1 {
-		switch usage[1] {
-		case "WORKLOAD", "WORKLOAD|SCHEME-FILE":
-			cmd.ValidArgsFunction = firstArgument(completeWorkload)
-		case "WORKLOAD...":
-			cmd.ValidArgsFunction = completeWorkload
-		case "[PRESET|scheme]":
-			cmd.ValidArgsFunction = firstArgument(completePreset)
-		case "DIR":
-			cmd.ValidArgsFunction = firstArgument(completeFolder)
-		case "DIR...":
-			cmd.ValidArgsFunction = completeFolder
-		}
+		cmd.ValidArgsFunction = map[string]cobra.CompletionFunc{
+			"WORKLOAD":             firstArgument(completeWorkload),
+			"WORKLOAD|SCHEME-FILE": firstArgument(completeWorkload),
+			"WORKLOAD...":          completeWorkload,
+			"[PRESET|scheme]":      firstArgument(completePreset),
+			"DIR":                  firstArgument(completeFolder),
+			"DIR...":               completeFolder,
+		}[usage[1]]
 	}
 	for _, sub := range cmd.Commands() {
 		addCompletions(sub)
