@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/peaksim/peaksim/node"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/sim/internal/scenario"
 	"github.com/peaksim/peaksim/workloads"
@@ -34,5 +35,30 @@ func TestTheAuditSeesARecordThatDisagreesWithTheNodes(t *testing.T) {
 		if _, err := finish([]*trial{played}); (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want %q", err, want)
 		}
+	}
+}
+
+func TestTheAuditRefusesWhatNoRunCanExceed(t *testing.T) {
+	const preamble = "the run failed its own checks, which is a fault in peaksim; please report it with the workload: "
+	for want, spoil := range map[string]func(*results.Run){
+		"": func(*results.Run) {},
+		"an aggregator was busy for 21 core-seconds of 20":                      func(r *results.Run) { r.Aggregators[1].CPU.BusyS = 21 },
+		"the queues for cores held jobs for 80 s, but the jobs waited 60 s":     func(r *results.Run) { r.Queue.Mean = 4 },
+		"the queue of a service held calls for 40 s, but the calls waited 50 s": func(r *results.Run) { r.Services[0].QueueMean = 4 },
+		"the use of a service was 1.1 of 1":                                     func(r *results.Run) { r.Services[0].Utilisation = 1.1 },
+		"6 messages were answered of 5":                                         func(r *results.Run) { r.Messages[0].Answered, r.Messages[0].Lost = 6, -1 },
+		"6 messages failed of 5":                                                func(r *results.Run) { r.Messages[0].Failed = 6 },
+		"8 EVs came back or left of 7":                                          func(r *results.Run) { r.Recovery[0].Left = 4 },
+	} {
+		// All is at its limit, and the wait for cores is out by rounding.
+		full := results.Aggregator{Machine: results.Machine{Cores: 2}, Outcome: results.Outcome{CPU: results.CPU{BusyS: 20}}}
+		run := &results.Run{
+			SpanS: 10, Outcome: results.Outcome{Queue: results.Queue{Mean: 3 + 1e-6}}, Aggregators: []results.Aggregator{full, full},
+			Services: []results.Service{{QueueMean: 5, Utilisation: 1}}, Messages: []results.Message{{Sent: 5, Answered: 5, Failed: 5}},
+			Recovery: []results.Recovery{{Struck: 7, Back: 4, Left: 3}},
+		}
+		spoil(run)
+		played := &trial{exact: true, ledger: node.Ledger{CoreWaitS: 60, ServiceWaitS: []float64{50}}}
+		equal(t, "the error", strings.TrimPrefix(fault(played.audit(run)), preamble), want)
 	}
 }
