@@ -47,6 +47,8 @@ func TestASchemeIsFoundInAnyLetterCase(t *testing.T) {
 	if s, err := Find(Registered(load(t)), " TLS13 ", ""); err != nil || s.Info().Name != "tls13" {
 		t.Error(s, err)
 	}
+	_, err := Find([]scheme.Scheme{zhang.New(), psk.New()}, "other", "")
+	equal(t, "an unknown name", fault(err), `no scheme is called "other"; choose from zhang, psk`)
 }
 
 func TestPortableSchemesNameFilesByAbsolutePaths(t *testing.T) {

@@ -52,3 +52,33 @@ func TestCoarseValuesAreRoundAndClose(t *testing.T) {
 		t.Error("round numbers are missing")
 	}
 }
+
+func TestLeapsDoubleTheValueOrTheStride(t *testing.T) {
+	l := straight(20) // the step of a value is one less
+	for from, want := range map[int][2]int{1: {0, 3}, 4: {1, 9}, 5: {2, 11}, 15: {7, 19}} {
+		equal(t, "half and twice", [2]int{l.double(from, -1), l.double(from, +1)}, want)
+	}
+	leap := l.gallop()
+	equal(t, "a gallop", []int{leap(10, +1), leap(10, +1), leap(10, -1), leap(10, +1)}, []int{11, 12, 6, 18})
+}
+
+func TestBisectingLeapsAndThenHalves(t *testing.T) {
+	for _, c := range []struct {
+		start, edge int
+		asked       []int
+	}{
+		{0, 5, []int{0, 1, 3, 7, 5, 4}},
+		{9, 5, []int{9, 8, 6, 2, 4, 5}},
+		{2, 0, []int{2, 1, 0}},
+		{7, 10, []int{7, 8, 9}},
+	} {
+		var asked []int
+		l := straight(10)
+		got := l.bisect(c.start, l.gallop(), func(step int) bool {
+			asked = append(asked, step)
+			return step >= c.edge
+		})
+		equal(t, "the edge", got, c.edge)
+		equal(t, "the steps asked", asked, c.asked)
+	}
+}

@@ -67,12 +67,16 @@ func cheapestOfAll(g *grid) (least float64) {
 }
 
 func TestTheGridSearchFindsTheCheapestPoint(t *testing.T) {
+	problems := 60
+	if testing.Short() {
+		problems = 4
+	}
 	for _, c := range []struct {
 		harm    bool
 		further int
 	}{{false, 0}, {true, 400}} {
 		probes := 0
-		for i := range uint64(60) {
+		for i := range uint64(problems) {
 			g := drawProblem(rand.New(rand.NewPCG(25, i)), c.harm).grid(2)
 			p, found, _ := g.cheapest(c.further)
 			if want := cheapestOfAll(g); !found || !g.probe(p).holds || g.cost(p) > want*(1+1e-9) {
@@ -80,8 +84,8 @@ func TestTheGridSearchFindsTheCheapestPoint(t *testing.T) {
 			}
 			probes += len(g.known)
 		}
-		t.Logf("with harm %v it took %d probes on average", c.harm, probes/60)
-		if !c.harm && probes/60 > 150 {
+		t.Logf("with harm %v it took %d probes on average", c.harm, probes/problems)
+		if !c.harm && probes/problems > 150 {
 			t.Error("that is too many")
 		}
 	}
