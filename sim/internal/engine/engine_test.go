@@ -24,6 +24,13 @@ const (
 	three = "arrivals=[{kind: burst, count: 3}]"
 )
 
+func TestMain(m *testing.M) {
+	if os.Args[0] == childName { // the aggregator's process must never go on to run the tests, and start another
+		os.Exit(1)
+	}
+	m.Run()
+}
+
 func equal[T any](t *testing.T, what string, got, want T) {
 	t.Helper()
 	if !reflect.DeepEqual(got, want) {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
+	"os/exec"
 	"runtime"
 	"strings"
 	"testing"
@@ -195,15 +197,17 @@ func TestABackgroundLoadIsReallyBurned(t *testing.T) {
 	})
 }
 
-// Four EVs come at once to one core, which burns 10 ms for each. The times are lower bounds, as the machine may be busy.
+// Four EVs come at once to one core, which burns 10 ms for each besides a background load. The times are lower bounds, as the
+// machine may be busy.
 func TestTheLiveEngineMeasuresItsAggregator(t *testing.T) {
-	s := prepared(t, scenario.Live, "arrivals=[{kind: burst, count: 4}]", "synthetic.mean=10ms", "live.duration=10ms")
+	s := prepared(t, scenario.Live, "arrivals=[{kind: burst, count: 4}]", "synthetic.mean=10ms", "live.duration=10ms",
+		"events=[{kind: background, share: 10%}]")
 	r := play(t, s, Options{Seed: 1})
-	if l := r.Live; r.Succeeded != 4 || l.PredictedMs != 10 || l.MeasuredMs < 9 || l.BackgroundS != 0 || r.LatencyMs.Max < 40 {
+	if l := r.Live; r.Succeeded != 4 || l.PredictedMs != 10 || l.MeasuredMs < 5 || l.BackgroundS <= 0 || r.LatencyMs.Max < 40 {
 		t.Errorf("%+v, %+v", l, r.Outcome)
 	}
 	// The samples are cut off at one core, so they come to no more than was measured.
-	if r.CPU.BusyS <= 0 || r.CPU.BusyS > 4*r.Live.MeasuredMs/1000+1e-6 || r.Bytes.Scheme != 4*32 {
+	if r.CPU.BusyS <= 0 || r.CPU.BusyS > 4*r.Live.MeasuredMs/1000+r.Live.BackgroundS+1e-6 || r.Bytes.Scheme != 4*32 {
 		t.Errorf("%+v in %v s, %+v, %+v", r.CPU, r.SpanS, r.Live, r.Bytes)
 	}
 }
@@ -211,4 +215,20 @@ func TestTheLiveEngineMeasuresItsAggregator(t *testing.T) {
 func TestAFailureOfTheAggregatorsProcessIsExplainedByItsLastWords(t *testing.T) {
 	_, err := startChild(order{Scheme: "zang", Machine: node.Aggregator{Cores: 1}}, nil)
 	equal(t, "the error", fault(err), `the aggregator's process failed: no scheme is called "zang"; did you mean "zhang"?`)
+}
+
+func TestAnAggregatorThatIsKilledLeavesNothingOpen(t *testing.T) {
+	self, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := &child{process: exec.Command(self)}
+	c.process.Args = []string{childName}
+	if err := c.start(nil); err != nil {
+		t.Fatal(err)
+	}
+	c.kill() // it is still waiting for its order
+	if c.exited.Err() == nil || !errors.Is(c.to.Encode(order{}), os.ErrClosed) || !errors.Is(c.from.Decode(&c.address), os.ErrClosed) {
+		t.Error("the process runs on, or a pipe to it is open")
+	}
 }

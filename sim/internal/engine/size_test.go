@@ -66,3 +66,10 @@ func TestAnEffortIsOfTheConnectionsTheSchemeAndTheMessages(t *testing.T) {
 		equal(t, set, Efforts(s), []time.Duration{want})
 	}
 }
+
+// It is a ratio of CPU times, and no machine is a thousand times faster or slower than the profile's.
+func TestSlownessComparesThisMachineWithTheProfile(t *testing.T) {
+	if s := Slowness(); !(s > 0.001 && s < 1000) {
+		t.Errorf("it is %v times slower", s)
+	}
+}

@@ -106,3 +106,15 @@ func TestARecordKeepsNothingThatOnlyTheServerCouldTell(t *testing.T) {
 		t.Errorf("%+v", r)
 	}
 }
+
+func TestALoadTestStopsAtItsBound(t *testing.T) {
+	test, err := loadTest(t, targettest.Start(t, targettest.Options{Scheme: "https"}), three)
+	if err != nil {
+		t.Fatal(err)
+	}
+	test.connections = -1000 // which leaves a bound of zero
+	_, warnings, err := test.Play(t.Context(), Options{Seed: 1})
+	if err != nil || !test.Stopped || !slices.Contains(warnings, "it was stopped at its bound of 0 connections and calls") {
+		t.Errorf("stopped %v, %q, %v", test.Stopped, warnings, err)
+	}
+}

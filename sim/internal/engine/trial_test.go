@@ -168,3 +168,20 @@ func TestProgressOnRealHostsCountsSixMessagesAsAConnection(t *testing.T) {
 	}
 	equal(t, "progress", played.reported, s.Forecasts[0].Connections+2*12/6)
 }
+
+func TestProgressOnTheModelCountsTheRequestsThatHaveEnded(t *testing.T) {
+	played := trialOf(resolve(t, instant, three))
+	played.nodes = node.New(played.config, &played.clock, played.recorder)
+	played.nodes.ConnectDirectly()
+	played.schedule()
+	played.clock.Steps(1000, 250*time.Millisecond)
+	played.reportProgress()
+	equal(t, "after 250 ms", played.reported, 2)
+}
+
+func TestATrialOfASliceHasOnlyItsAggregator(t *testing.T) {
+	s := prepared(t, scenario.Live, "topology.aggregators=2", "topology.mix=[{cores: 64}, {cores: 1}]", "live.aggregator=2")
+	if m := trialOf(s).config.Machines; len(m) != 1 || m[0].Cores != 1 {
+		t.Errorf("%+v", m)
+	}
+}
