@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -78,8 +79,34 @@ func TestARequestToARealServerConnectsBootsAndAuthorises(t *testing.T) {
 	}
 }
 
-func TestChargersComeBackToARealServer(t *testing.T) {
-	t.Parallel()
+// together runs subtests all at once. Those that mostly sleep would otherwise queue for the few places of t.Parallel.
+func together(t *testing.T, tests map[string]func(*testing.T)) {
+	var group sync.WaitGroup
+	for name, test := range tests {
+		group.Go(func() { t.Run(name, test) })
+	}
+	group.Wait()
+}
+
+// Each of these has a server of its own, and waits for seconds on the wall clock. No other test runs beside them,
+// so none takes the cores that they need to keep time.
+func TestOnARealServer(t *testing.T) {
+	skipIfShort(t)
+	together(t, map[string]func(*testing.T){
+		"ChargersComeBackToARealServer":                testChargersComeBackToARealServer,
+		"APendingChargerBootsAgainOnTheSameConnection": testAPendingChargerBootsAgainOnTheSameConnection,
+		"ARealServerIsSentTheWorkloadsPings":           testARealServerIsSentTheWorkloadsPings,
+		"ARealServersLatePongsAreAWarning":             testARealServersLatePongsAreAWarning,
+		"ALoadThatOverflowsTheBacklogIsAWarning":       testALoadThatOverflowsTheBacklogIsAWarning,
+		"RefusedDialsWaitForRetryAfter":                testRefusedDialsWaitForRetryAfter,
+		"ChargersThatADisconnectSparesAreConnected":    testChargersThatADisconnectSparesAreConnected,
+		"EveryTransactionOfARunIsStopped":              testEveryTransactionOfARunIsStopped,
+		"ARefusedStartIsNotSentForEver":                testARefusedStartIsNotSentForEver,
+		"ARealServersFailuresAreNamed":                 testARealServersFailuresAreNamed,
+	})
+}
+
+func testChargersComeBackToARealServer(t *testing.T) {
 	server := targettest.Start(t, targettest.Options{Linger: 500 * time.Millisecond, Duplicate: targettest.Conflict})
 	s := mustRunAgainst(t, server.Target(), append(restarting, "messages=[{name: hello, when: connect}]")...)
 	accepted, _ := server.Connections()
@@ -102,16 +129,15 @@ func warnings(s *results.Summary) string { return strings.Join(s.Setting.Warning
 // Five EVs plug in at once.
 var pluggingIn = append(slices.Clone(atOnce), "arrivals=[{kind: burst, count: 5, at: '18:00:01'}]", "fleet.evs=0")
 
-func TestAPendingChargerBootsAgainOnTheSameConnection(t *testing.T) {
-	t.Parallel()
+func testAPendingChargerBootsAgainOnTheSameConnection(t *testing.T) {
+	cases := map[string]func(*testing.T){}
 	for name, sets := range map[string][]string{
 		"as a message":     {"client.connection=while-plugged-in", "messages=[{name: boot, when: connect}]"},
 		"in the handshake": {"client.connection=while-plugged-in", "client.dial_timeout=1500ms"},
 		"for one request":  {"client.dial_timeout=1500ms"},
 		"before the run":   {"client.connection=always"},
 	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
+		cases[name] = func(t *testing.T) {
 			server := targettest.Start(t, targettest.Options{PendingFirst: true, Interval: 2 * time.Second})
 			s := mustRunAgainst(t, server.Target(), slices.Concat(pluggingIn, sets)...)
 			accepted, _ := server.Connections()
@@ -121,12 +147,12 @@ func TestAPendingChargerBootsAgainOnTheSameConnection(t *testing.T) {
 				seen.Breaches != nil {
 				t.Errorf("%+v, %+v, %d boots on %d connections", r.Outcome, seen, boots, accepted)
 			}
-		})
+		}
 	}
+	together(t, cases)
 }
 
-func TestARealServerIsSentTheWorkloadsPings(t *testing.T) {
-	t.Parallel()
+func testARealServerIsSentTheWorkloadsPings(t *testing.T) {
 	server := targettest.Start(t, targettest.Options{IdleTimeout: time.Second})
 	s := mustRunAgainst(t, server.Target(), append(restarting, "events=[]", "live.duration=2500ms", "client.ping=100ms")...)
 	if r := s.Runs[0]; r.Requests > 0 || server.Tally().Pings < 20*10 {
@@ -134,8 +160,7 @@ func TestARealServerIsSentTheWorkloadsPings(t *testing.T) {
 	}
 }
 
-func TestARealServersLatePongsAreAWarning(t *testing.T) {
-	t.Parallel()
+func testARealServersLatePongsAreAWarning(t *testing.T) {
 	server := targettest.Start(t, targettest.Options{NoPongs: true})
 	s := mustRunAgainst(t, server.Target(), append(restarting, "events=[]", "client.ping=50ms", "client.pong_timeout=10ms")...)
 	if s.Runs[0].Requests > 0 || !strings.Contains(warnings(s), "client.pong_timeout") {
@@ -143,8 +168,7 @@ func TestARealServersLatePongsAreAWarning(t *testing.T) {
 	}
 }
 
-func TestALoadThatOverflowsTheBacklogIsAWarning(t *testing.T) {
-	t.Parallel()
+func testALoadThatOverflowsTheBacklogIsAWarning(t *testing.T) {
 	for backlog, want := range map[string]bool{"10": true, "20": false} {
 		server := targettest.Start(t, targettest.Options{})
 		s := mustRunAgainst(t, server.Target(), append(slices.Clone(atOnce), "aggregator.listen_backlog="+backlog)...)
@@ -154,8 +178,7 @@ func TestALoadThatOverflowsTheBacklogIsAWarning(t *testing.T) {
 	}
 }
 
-func TestRefusedDialsWaitForRetryAfter(t *testing.T) {
-	t.Parallel()
+func testRefusedDialsWaitForRetryAfter(t *testing.T) {
 	server := targettest.Start(t, targettest.Options{DialRate: 8, DialStatus: 429, RetryAfter: time.Second})
 	s := mustRunAgainst(t, server.Target(), append(restarting, "topology.balancer.rate=8")...)
 	if seen := server.Tally(); s.Runs[0].Recovery[0].Back != 20 || seen.Breaches != nil || !strings.Contains(warnings(s), "HTTP 429") {
@@ -163,8 +186,7 @@ func TestRefusedDialsWaitForRetryAfter(t *testing.T) {
 	}
 }
 
-func TestChargersThatADisconnectSparesAreConnected(t *testing.T) {
-	t.Parallel()
+func testChargersThatADisconnectSparesAreConnected(t *testing.T) {
 	server := targettest.Start(t, targettest.Options{})
 	s := mustRunAgainst(t, server.Target(), append(restarting, "messages=[{name: heartbeat, every: 200ms}]",
 		"events=[{kind: disconnect, at: '18:00:01', duration: 100ms, share: 50%, connections: reset}]")...)
@@ -178,11 +200,10 @@ var charging = slices.Clip(append(slices.Clone(pluggingIn), "live.duration=2s",
 	"client={timeout: 20s, retries: forever, connection: always, backoff: {kind: fixed, base: 20ms}}",
 	"messages=[{name: start, when: plug-in, buffered: true}, {name: stop, when: unplug, buffered: true}]"))
 
-func TestEveryTransactionOfARunIsStopped(t *testing.T) {
-	t.Parallel()
+func testEveryTransactionOfARunIsStopped(t *testing.T) {
+	cases := map[string]func(*testing.T){}
 	for name, stay := range map[string]string{"after a crash": "1500ms", "at the end": "1h"} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
+		cases[name] = func(t *testing.T) {
 			server := targettest.Start(t, targettest.Options{})
 			mustRunAgainst(t, server.Target(), append(charging, "fleet.stay={median: "+stay+", sigma: 0}",
 				"events=[{kind: crash, at: '18:00:02', duration: 100ms}]")...)
@@ -190,12 +211,12 @@ func TestEveryTransactionOfARunIsStopped(t *testing.T) {
 				received(server, "StopTransaction") != 5 {
 				t.Errorf("%+v, %d stops", seen, received(server, "StopTransaction"))
 			}
-		})
+		}
 	}
+	together(t, cases)
 }
 
-func TestARefusedStartIsNotSentForEver(t *testing.T) {
-	t.Parallel()
+func testARefusedStartIsNotSentForEver(t *testing.T) {
 	for starts, o := range map[int64]targettest.Options{5: {IDTag: "OTHER"}, 5 * 3: {CallErrors: []string{"StartTransaction"}}} {
 		server := targettest.Start(t, o)
 		mustRunAgainst(t, target.Options{URL: server.URL}, charging...)
@@ -207,8 +228,7 @@ func TestARefusedStartIsNotSentForEver(t *testing.T) {
 	}
 }
 
-func TestARealServersFailuresAreNamed(t *testing.T) {
-	t.Parallel()
+func testARealServersFailuresAreNamed(t *testing.T) {
 	for want, o := range map[string]targettest.Options{
 		"CALLERROR InternalError": {CallErrors: []string{"Authorize"}},
 		"--id-tag":                {IDTag: "OTHER"},
@@ -234,6 +254,7 @@ func TestARealServersFailuresAreNamed(t *testing.T) {
 }
 
 func TestWhatCannotBeSentToARealServerIsRefusedFirst(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	server := targettest.Start(t, targettest.Options{})
 	for want, set := range map[string]string{
