@@ -2,6 +2,7 @@ package simtest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -36,5 +37,14 @@ func TestWrongExpectationsFailTheTest(t *testing.T) {
 	Run(fake, "{arrivals: []}")
 	if len(fake.errors) != 3 || fake.errors[0] != "synthetic misses max < 1s (1000 ms)" || !strings.HasPrefix(fake.errors[1], "synthetic meets failed < 1%") {
 		t.Errorf("%q", fake.errors)
+	}
+}
+
+func TestAWorkloadThatNamesASchemeKeepsItsOthers(t *testing.T) {
+	fake := &recorder{TB: t}
+	r := Run(fake, "{duration: 1m, schemes: [synthetic, psk], arrivals: [{kind: burst, count: 1}], client: {timeout: 1ms, retries: 0}}", psk.New())
+	r.Of("psk").Meets("p99 < 1s")
+	if want := []string{"psk misses p99 < 1s (too many requests fail)"}; len(r.Runs) != 2 || !slices.Equal(fake.errors, want) {
+		t.Errorf("%d runs, %q", len(r.Runs), fake.errors)
 	}
 }
