@@ -31,6 +31,7 @@ func compareEngines(t *testing.T, name string, w *workloads.Workload) {
 }
 
 func TestTheModelAgreesWithRealHostsOnThePresets(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	for _, p := range workloads.Presets() {
 		t.Run(p.Name, func(t *testing.T) {
@@ -58,6 +59,7 @@ func TestTheModelAgreesWithRealHostsOnThePresets(t *testing.T) {
 }
 
 func TestTheModelAgreesWithRealHostsOnTiesAndBytes(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	for _, name := range []string{figures("engines-tie"), figures("engines-wire"), "testdata/figures/engines-burst.json"} {
 		compareEngines(t, name, mustLoad(t, name))
@@ -176,6 +178,7 @@ func randomWorkload(rng *rand.Rand, evs int) (sets []string) {
 
 // A key that no random workload changes would go unchecked.
 func TestTheRandomWorkloadsUseEveryKey(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	values := map[string]map[string]bool{}
 	index := regexp.MustCompile(`\.\d+`)

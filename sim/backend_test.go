@@ -37,6 +37,7 @@ func instantRun(t *testing.T, sets ...string) results.Run {
 // a second, the first holds a request for 1/(125 − 80) s. In the second, with an
 // offered load of 2.4, Erlang C is 0.647191, so the wait is that over 100 − 80 a second.
 func TestACoreAndThenAPoolMatchJackson(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	r := instantRun(t, "duration=2h", "arrivals=[{kind: poisson, rate: 80}]", "synthetic={mean: 8ms}",
 		"services=[{name: db, pool: 3, time: 30ms}]", "aggregator.connect.calls=db")
@@ -184,6 +185,7 @@ func TestAStormThatNeverEndsIsStopped(t *testing.T) {
 }
 
 func TestARestartWaitsForThePool(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	s, err := Run(t.Context(), mustLoad(t, "restart"), Options{Engine: Model})
 	if err != nil {

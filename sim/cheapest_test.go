@@ -87,6 +87,7 @@ var byHand = problem{
 }
 
 func TestTheCheapestSetUpByHand(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	plans := byHand.plan(t.Context(), t, PlanOptions{Replications: 2})
 	p := plans.Plans[0]
@@ -111,6 +112,7 @@ func TestTheCheapestSetUpByHand(t *testing.T) {
 }
 
 func TestOneKeyHoldsInEveryWorkload(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	one := byHand
 	one.keys, one.common = map[string]int64{aggregators: 8}, append(slices.Clone(byHand.common), "aggregator.cores=8")
@@ -121,6 +123,7 @@ func TestOneKeyHoldsInEveryWorkload(t *testing.T) {
 }
 
 func TestWithoutAnAnswerAPlanSaysWhatStandsInTheWay(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	stuck := byHand
 	stuck.keys, stuck.common = map[string]int64{aggregators: 4, cores: 4}, append(slices.Clone(byHand.common), "services.db.pool=2")
@@ -132,6 +135,7 @@ func TestWithoutAnAnswerAPlanSaysWhatStandsInTheWay(t *testing.T) {
 }
 
 func TestAnInterruptedPlanGivesTheBestSoFar(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()
@@ -144,7 +148,8 @@ func TestAnInterruptedPlanGivesTheBestSoFar(t *testing.T) {
 func TestARunIsStoppedOnlyIfItWouldHaveMissed(t *testing.T) {
 	t.Parallel()
 	stopped := map[string]int{}
-	for i := range casesToTry(60) {
+	// Of the few, the first is stopped for no SLO, the second for three, and the third for all five.
+	for _, i := range casesOr(60, 0, 5, 27) {
 		for _, slo := range []string{"recovery < 10s", "worst_minute.p99 < 8s", "messages.failed < 1%", "p99 < 2s", "failed < 1%"} {
 			w := instantWorkload(t, fmt.Sprint("seed=", i), "duration=3m", "fleet.evs=300", fmt.Sprintf("synthetic={mean: %dms}", 10+i%60), restartAll,
 				"client={connection: always, timeout: 5s, retries: 6, backoff: {kind: ocpp}}", "arrivals=[{kind: periodic, every: 1m}]",

@@ -52,6 +52,7 @@ func TestARolloutTakesSeveralDownAtOnce(t *testing.T) {
 
 // The nth replica is back after 90n s, so the seventh is down when the run ends at 600 s.
 func TestNoPlanCountsARolloutThatOutlastsTheRun(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	sets := []string{"fleet.evs=100", "slo=[offline.p99 < 1m]", "topology.aggregators=7"}
 	r := playOnModel(t, clusterCase("rolling-restart"), sets...)
@@ -67,6 +68,7 @@ func TestNoPlanCountsARolloutThatOutlastsTheRun(t *testing.T) {
 // 2,400 chargers bring 240 messages of 5 ms a second, which is 120% of the survivor. With max_age all
 // connections are made anew within five minutes, and each replica is back at 60%.
 func TestASurvivorStaysOverloadedUnlessConnectionsExpire(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	lateLoad := func(r played, a int) float64 { return r.Aggregators[a].Bins[2300/r.Aggregators[a].BinS].CPUMean }
 	r := playOnModel(t, clusterCase("survivor-overloaded"))
@@ -108,6 +110,7 @@ func TestABacklogDelaysPongsUntilChargersHangUp(t *testing.T) {
 
 // 99,000 ÷ 500 a second is 198 s.
 func TestABalancersRateLimitsTheRecovery(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	r := playOnModel(t, clusterCase("connection-rate"))
 	within(t, "recovery", *r.Recovery[0].P99S, 198, 0.02)
@@ -118,6 +121,7 @@ func TestABalancersRateLimitsTheRecovery(t *testing.T) {
 
 // 20,000 queries of 15 ms take 37.5 s at eight a time, and 75 s at four.
 func TestPoolsBeforeADatabaseMatterOnlyIfTheyAreSmaller(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	for set, want := range map[string]float64{"seed=1": 37.5, "services.0.pool=100": 37.5, "topology.aggregators=8": 37.5, "services.0.pool=1": 75} {
 		r := playOnModel(t, clusterCase("pool-before-database"), set)

@@ -52,6 +52,7 @@ func TestConformance(t *testing.T) {
 }
 
 func TestConformanceOnEveryEngine(t *testing.T) {
+	skipIfShort(t)
 	const workload = `
 version: 1
 start: "18:00"

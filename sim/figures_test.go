@@ -27,6 +27,7 @@ func TestRequestsDelayedIntoAPowerCutAreCounted(t *testing.T) {
 }
 
 func TestP99WorsensAsOverloadDeepens(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	s := sweepOf(t, mustLoad(t, "after-work", "schemes=zhang-128"), SweepOptions{Vary: []string{"fleet.evs=1000,2000,5000"}})
 	last := 0.0
@@ -90,6 +91,7 @@ func TestSaturationDoesNotDependOnABurstsPhase(t *testing.T) {
 }
 
 func TestClockTimesFollowAClockChange(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	s, err := Run(t.Context(), mustLoad(t, figures("clock-change")), Options{Engine: Model})
 	var folder *results.Folder

@@ -91,6 +91,7 @@ func TestConfirmingFindsEnginesThatDisagree(t *testing.T) {
 
 // TCP's opening and the scheme's two messages cross the link four times.
 func TestAHopelessPlanCountsJitterAsTimeOnTheLink(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	p := instantPlan(t, PlanOptions{Vary: "aggregator.cores", Max: 1},
 		"arrivals=[{kind: burst, count: 1}]", "topology.latency=100ms", "topology.jitter=20ms", "slo=[max < 300ms]")
@@ -102,6 +103,7 @@ func TestAHopelessPlanCountsJitterAsTimeOnTheLink(t *testing.T) {
 
 // Twenty requests come at once. One core takes 200 ms over them, and so does a pool of one.
 func TestAPlanNamesEveryLimitThatMustGo(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	for _, c := range []struct {
 		sets, remedies []string
@@ -124,6 +126,7 @@ func TestAPlanNamesEveryLimitThatMustGo(t *testing.T) {
 // An EV is refused 300 ms before a crash ends, and has one retry. A shorter wait is refused
 // again, and one of 900 ms or more is too slow.
 func TestAPlanSaysWhereALargerValueFailsAgain(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	p := instantPlan(t, PlanOptions{Vary: "client.backoff.base", Max: 8000, SkipConfirm: true},
 		"duration=2s", "arrivals=[{kind: burst, count: 1, at: '18:00:01'}]", "client={retries: 1, backoff: {kind: fixed, base: 500ms}}",

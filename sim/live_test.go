@@ -14,6 +14,7 @@ import (
 
 // The slice is 18:00:05 to 18:00:06 at the second aggregator, which has all the EVs.
 func TestLivePlaysTheBusiestSliceAndMeasuresItsCPU(t *testing.T) {
+	skipIfShort(t)
 	w := mustLoad(t, "testdata/burst.yaml", "schemes=synthetic", "synthetic={distribution: constant, mean: 20ms}",
 		"arrivals=[{kind: burst, count: 3}, {kind: burst, count: 10, at: '18:00:05', spread: 500ms}]",
 		"topology={aggregators: 2, shares: [0, 1], latency: 5ms}", "live={duration: 1s, aggregator: 2}")

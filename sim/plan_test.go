@@ -48,6 +48,7 @@ var constant = []string{
 }
 
 func TestPlanFindsTheLargestFleetAndConfirmsIt(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	p := mustPlan(t, PlanOptions{Vary: "fleet.evs"}, "testdata/burst.yaml", append(constant, "slo=[max < 735ms]")...)
 	wantAnswer(t, p, 73, 74)
@@ -66,6 +67,7 @@ func TestPlanFindsTheShortestDelay(t *testing.T) {
 }
 
 func TestPlanKeepsToWhatTheWorkloadAllows(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	p := mustPlan(t, PlanOptions{Vary: "topology.aggregators", SkipConfirm: true}, "testdata/burst.yaml",
 		append(constant, "topology={aggregators: 9, regions: 3}", "slo=[max < 1m]")...)
@@ -79,6 +81,7 @@ func TestPlanKeepsToWhatTheWorkloadAllows(t *testing.T) {
 }
 
 func TestPlanSaysWhenNothingWouldHelp(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	p := mustPlan(t, PlanOptions{Vary: "aggregator.cores"}, "testdata/burst.yaml", "topology.latency=100ms", "slo=[p99 < 500ms]")
 	if p.Finding != results.Hopeless || p.Value != nil || p.Floor.LinkMs != 900 || p.Floor.EVMs != 1.915 {

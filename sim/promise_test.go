@@ -77,6 +77,7 @@ func TestNoDelayHelpsASteadyOverload(t *testing.T) {
 }
 
 func TestWhatMostEveningsMeetIsNotHopeless(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	o := PlanOptions{Vary: "aggregator.cores", Max: 8, SkipConfirm: true}
 	if p := mustPlan(t, o, figures("false-hopeless")); p.Finding == results.Hopeless {
@@ -87,6 +88,7 @@ func TestWhatMostEveningsMeetIsNotHopeless(t *testing.T) {
 }
 
 func TestASmallerValueThatAlsoHoldsIsNamed(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	if p := mustPlan(t, PlanOptions{Vary: "topology.aggregators", Max: 16, Replications: 3, SkipConfirm: true}, figures("mix-nonmonotone")); *p.Value < 12 || !slices.Equal(p.Islands, []int64{1}) {
 		t.Errorf("%d, and also %v", *p.Value, p.Islands)
@@ -132,6 +134,7 @@ var smallRestart = []string{
 }
 
 func TestConfirmIsSuggestedOnlyWhereItCanRun(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	for chargers, want := range map[string]string{"400": "--confirm", "25_001": "too big"} {
 		sets := append(slices.Clone(smallRestart), "fleet.evs="+chargers, "services.0.pool=1000")
@@ -143,6 +146,7 @@ func TestConfirmIsSuggestedOnlyWhereItCanRun(t *testing.T) {
 }
 
 func TestAnyNumberCanBePlannedInEitherDirection(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	o := PlanOptions{Vary: "services.0.pool", Replications: 2, SkipConfirm: true}
 	pool := mustPlan(t, o, "restart", smallRestart...)
@@ -156,6 +160,7 @@ func TestAnyNumberCanBePlannedInEitherDirection(t *testing.T) {
 }
 
 func TestAPlanNamesThePoolWhenCoresWouldNotHelp(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	plans := mustPlans(t, PlanOptions{Vary: "aggregator.cores", Replications: 2}, "restart", smallRestart...)
 	if p := plans.Plans[0]; p.Value != nil || !slices.Equal(p.Remedies, []string{"services.0.pool"}) || !strings.Contains(plans.Text(), "services.0.pool") {

@@ -93,8 +93,9 @@ func limitedWorkload(rng *rand.Rand) (sets []string, lifts map[string]string) {
 func TestLiftingTheBottleneckHelpsMost(t *testing.T) {
 	t.Parallel()
 	named, wrong, none := 0, 0, 0
-	for i := range uint64(casesToTry(5 * *random)) {
-		sets, lifts := limitedWorkload(rand.New(rand.NewPCG(23, i)))
+	// The few are the first with no bottleneck, and with db, the balancer, the listen backlog, auth and the CPU as theirs.
+	for _, i := range casesOr(5**random, 0, 1, 6, 7, 9, 17) {
+		sets, lifts := limitedWorkload(rand.New(rand.NewPCG(23, uint64(i))))
 		r := instantRun(t, sets...)
 		if r.Succeeded < r.Requests { // the mean would then be of the lucky
 			continue

@@ -108,6 +108,7 @@ func TestRunsRepeatOnAnyNumberOfCores(t *testing.T) {
 }
 
 func TestAnInterruptedRunIsPartial(t *testing.T) {
+	skipIfShort(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	w := mustLoad(t, "after-work", "schemes=zhang", "fleet.evs=100_000")

@@ -23,6 +23,7 @@ func sumOver(seconds []results.Second, from, to int, of func(results.Second) uin
 func attempts(s results.Second) uint32 { return s.Attempts }
 
 func TestChargersDialThroughoutAHangAndReturnByTheirBackoff(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	r := situation(t, "server-hangs")
 	// A ping every 54 s and 6 s for its pong: all have noticed within a minute.
@@ -90,6 +91,7 @@ func TestASlowVehicleNeedsAPatientAggregator(t *testing.T) {
 }
 
 func TestRetriesKeepAFullPoolFull(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	r := situation(t, "full-pool")
 	if r.Bottleneck != "db" || r.CPU.Mean > 0.01 || r.Services[0].Seconds[1199].QueueMax < 10_000 || r.Failed < r.Requests/2 {

@@ -80,6 +80,7 @@ func pick(rng *rand.Rand, choices ...string) string { return choices[rng.IntN(le
 // With instant links, the time that requests spend in the system is the area
 // under the queue plus the busy time. The two sides are tallied apart.
 func TestLittlesLaw(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(5, 6))
 	for i := range 40 {

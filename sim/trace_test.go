@@ -21,6 +21,7 @@ func traced(t *testing.T, e Engine, w *workloads.Workload, evs int) results.Run 
 }
 
 func TestATraceChangesNoResultAndAddsUpToIt(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	for i := range uint64(40) {
 		w := mustLoad(t, "smoke", randomWorkload(rand.New(rand.NewPCG(4, i)), 16)...)

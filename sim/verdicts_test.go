@@ -123,6 +123,7 @@ func TestTheAddedSLOIsMetWhereNoMessageIsSent(t *testing.T) {
 }
 
 func TestReturnsThatSucceedDoNotHideRequestsThatFail(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	r := playOnModel(t, verdictCase("flapping"), "slo=[failed < 1%, p99 < 10s, worst_minute.failed < 50%]")
 	if g := r.Groups; g[0].Failed != g[0].Requests || g[1].Succeeded < 100_000 || *r.SLO[0].Value != 1 || *r.SLO[2].Value != 1 {
@@ -244,6 +245,7 @@ func TestSaturationIsToldForEachAggregator(t *testing.T) {
 
 // After a minute's outage, ocpp-go has doubled its wait to 80 s or more.
 func TestAPlanSaysWhenAnotherBackOffWouldHelp(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	plans := mustPlans(t, PlanOptions{Vary: "aggregator.cores", Max: 4, SkipConfirm: true}, "restart",
 		"fleet.evs=100", "client.like=ocpp-go", "events.0.duration=1m")
@@ -254,6 +256,7 @@ func TestAPlanSaysWhenAnotherBackOffWouldHelp(t *testing.T) {
 }
 
 func TestAQueueThatStillGrowsIsInTheHeadlineAndInNoPlan(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	// 120 requests a second need 1.2 cores. After a minute the wait is 12 s, which the SLO allows.
 	sets := []string{
