@@ -30,7 +30,8 @@ func TestOptionsThatNoPlanCanFollowAreRefused(t *testing.T) {
 		{w, PlanOptions{VaryAlso: make([]string, 4)}, "a plan varies at most 4 keys, not 5"},
 		{w, PlanOptions{VaryAlso: make([]string, 3)}, "a plan over several keys finds the cheapest set-up, so it needs prices"},
 		{priced, PlanOptions{Vary: key, VaryAlso: []string{key}}, "--vary aggregator.cores: the key is varied twice"},
-		{w, PlanOptions{Vary: key, Others: []*workloads.Workload{instantWorkload(t)}}, "a plan needs an SLO; add one here, or with --slo 'p99 < 2s'"},
+		{w, PlanOptions{Vary: key, Others: []*workloads.Workload{instantWorkload(t)}},
+			"a plan needs an SLO; add one here, or with --slo 'p99 < 2s'"},
 	} {
 		_, err := NewPlanner(t.Context(), c.w, c.o)
 		equal(t, "the error", cause(err), c.want)
@@ -53,17 +54,21 @@ func TestAPlansRecordForOneKey(t *testing.T) {
 		t.Fatal(err)
 	}
 	wantAnswer(t, plans.Plans[0], 2, 1)
-	equal(t, "the heading", []string{plans.Vary, plans.Unit, plans.Engine, plans.AddedSLO, best}, []string{"aggregator.cores", "core", "model", "", "2"})
-	equal(t, "the first assumption", plans.Setting.Assumptions[0], "These assumptions describe the workload before the plan varies aggregator.cores.")
+	equal(t, "the heading", []string{plans.Vary, plans.Unit, plans.Engine, plans.AddedSLO, best},
+		[]string{"aggregator.cores", "core", "model", "", "2"})
+	equal(t, "the first assumption", plans.Setting.Assumptions[0],
+		"These assumptions describe the workload before the plan varies aggregator.cores.")
 	// Two evenings of each value, two fresh ones, the one that is drawn, and one on each engine.
-	if plans.Partial || plans.EveningsAsked != 0.95 || runs < 2*2+2+1+2 || plans.Others != nil || !strings.Contains(string(plans.Workload), `"count":3`) {
+	if plans.Partial || plans.EveningsAsked != 0.95 || runs < 2*2+2+1+2 || plans.Others != nil ||
+		!strings.Contains(string(plans.Workload), `"count":3`) {
 		t.Errorf("%+v after %d runs", plans, runs)
 	}
 }
 
 func TestAPlansHeadingForSeveralKeysAndWorkloads(t *testing.T) {
 	first := instantWorkload(t, append(needsTwoCores, "prices={core: 1}", "aggregator.max_w=50", "topology.zipf=1")...)
-	held := instantWorkload(t, append(needsTwoCores, "client.connection=always", "messages=[{name: boot, when: connect}]", "topology.zipf=1")...)
+	held := instantWorkload(t, append(needsTwoCores, "client.connection=always", "messages=[{name: boot, when: connect}]",
+		"topology.zipf=1")...)
 	other := instantWorkload(t, append(needsTwoCores, "schemes=zhang", "synthetic.mean=10ms", "gossip.latency=1s")...)
 	p, err := NewPlanner(t.Context(), first, PlanOptions{
 		Vary: "aggregator.cores=1..2", VaryAlso: []string{"client.retries=0..1"}, Others: []*workloads.Workload{held, other}, SkipConfirm: true,

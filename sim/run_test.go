@@ -115,7 +115,8 @@ func TestTheLongestSchemesArePlayedFirst(t *testing.T) {
 
 // The estimate follows this machine's speed, so the efforts are far to either side of two minutes.
 func TestOnlyALongRunOnRealHostsIsAnnounced(t *testing.T) {
-	notice := regexp.MustCompile(`^This run will take about \d+ minutes on real libp2p hosts\. --engine model gives the same answer in seconds\.$`)
+	notice := regexp.MustCompile(`^This run will take about \d+ minutes on real libp2p hosts\. ` +
+		`--engine model gives the same answer in seconds\.$`)
 	for cores, want := range map[int]bool{1: true, 1e9: false} {
 		var got string
 		announce([]time.Duration{100 * time.Hour, time.Hour}, func(text string) { got = text }, cores)
@@ -126,7 +127,8 @@ func TestOnlyALongRunOnRealHostsIsAnnounced(t *testing.T) {
 func TestProgressIsReportedTenTimesASecondAndOnceAtTheEnd(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		start, reported := time.Now(), []int64(nil)
-		stop := watch(func(done, _ int64) { reported = append(reported, done) }, func() (int64, int64) { return time.Since(start).Milliseconds(), 0 })
+		stop := watch(func(done, _ int64) { reported = append(reported, done) },
+			func() (int64, int64) { return time.Since(start).Milliseconds(), 0 })
 		time.Sleep(250 * time.Millisecond)
 		stop()
 		time.Sleep(time.Second)

@@ -32,7 +32,8 @@ func TestValuesAreDividedAtCommasOutsideBracketsAndQuotes(t *testing.T) {
 
 func TestASweepThatMakesNoSenseIsRefused(t *testing.T) {
 	vary := func(axes ...string) SweepOptions { return SweepOptions{Vary: axes} }
-	const how, cells = ": write a key and its values, as in aggregator.cores=1,2,4", "a sweep has 1 to 100000 cells, but values × schemes × replications come to "
+	const how = ": write a key and its values, as in aggregator.cores=1,2,4"
+	const cells = "a sweep has 1 to 100000 cells, but values × schemes × replications come to "
 	w := instantWorkload(t, "schemes=[synthetic, zhang]")
 	for want, o := range map[string]SweepOptions{
 		"a sweep needs a key to vary, as in --vary aggregator.cores=1,2,4": vary(),
@@ -98,7 +99,8 @@ func TestASweepsWarningsAreOfAllItsPointsAndGivenOnce(t *testing.T) {
 	warningsOf := func(vary ...string) []string {
 		return mustSweep(t, SweepOptions{Vary: vary}, append(threeAtOnce, "aggregator.max_w=50", "name=named")...).Design.Setting.Warnings
 	}
-	equal(t, "of the second point", warningsOf("topology.zipf=0,1", "seed=1,2"), []string{"--set topology.zipf=1: has no effect with one aggregator"})
+	equal(t, "of the second point", warningsOf("topology.zipf=0,1", "seed=1,2"),
+		[]string{"--set topology.zipf=1: has no effect with one aggregator"})
 	equal(t, "of cores under fixed watts", len(warningsOf("aggregator.cores=1,2")), 1)
 	equal(t, "of cores and watts together", len(warningsOf("aggregator.cores=1,2", "aggregator.idle_w=1")), 0)
 	equal(t, "at most", len(warningsOf("topology.zipf=1,2,3,4,5,6,7,8,9,.1,.2,.3,.4,.5,.6,.7,.8,.9,1.1,1.2,1.3")), 20)
@@ -113,7 +115,8 @@ func TestTheFingerprintFollowsAllThatDecidesTheResults(t *testing.T) {
 		}
 	}
 	files := [][2]string{
-		{"w.yaml", "{schemes: s.yaml, fleet: {hardware: ev.yaml}, aggregator: {hardware: agg.yaml}, arrivals: [{kind: curve}, {kind: curve, curve: c.csv}]}"},
+		{"w.yaml", "{schemes: s.yaml, fleet: {hardware: ev.yaml}, aggregator: {hardware: agg.yaml}, " +
+			"arrivals: [{kind: curve}, {kind: curve, curve: c.csv}]}"},
 		{"s.yaml", "{name: mine, steps: [{bits: 8}, {ops: {hash: 1}}]}"}, {"c.csv", "time,share\n00:00,1\n12:00,2\n"},
 		{"ev.yaml", fmt.Sprintf(profile, 2, 1)}, {"agg.yaml", fmt.Sprintf(profile, 2, 1)},
 	}
@@ -121,7 +124,8 @@ func TestTheFingerprintFollowsAllThatDecidesTheResults(t *testing.T) {
 		write(f[0], f[1])
 	}
 	fingerprint := func(replications int, sets ...string) string {
-		s, err := NewSweep(t.Context(), mustLoad(t, filepath.Join(dir, "w.yaml"), sets...), SweepOptions{Vary: []string{"seed=1"}, Replications: replications})
+		s, err := NewSweep(t.Context(), mustLoad(t, filepath.Join(dir, "w.yaml"), sets...),
+			SweepOptions{Vary: []string{"seed=1"}, Replications: replications})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -42,7 +42,8 @@ func TestWrongExpectationsFailTheTest(t *testing.T) {
 
 func TestAWorkloadThatNamesASchemeKeepsItsOthers(t *testing.T) {
 	fake := &recorder{TB: t}
-	r := Run(fake, "{duration: 1m, schemes: [synthetic, psk], arrivals: [{kind: burst, count: 1}], client: {timeout: 1ms, retries: 0}}", psk.New())
+	r := Run(fake, "{duration: 1m, schemes: [synthetic, psk], arrivals: [{kind: burst, count: 1}], client: {timeout: 1ms, retries: 0}}",
+		psk.New())
 	r.Of("psk").Meets("p99 < 1s")
 	if want := []string{"psk misses p99 < 1s (too many requests fail)"}; len(r.Runs) != 2 || !slices.Equal(fake.errors, want) {
 		t.Errorf("%d runs, %q", len(r.Runs), fake.errors)

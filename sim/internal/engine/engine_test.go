@@ -145,7 +145,8 @@ func TestBothVirtualEnginesPlayABurstByHand(t *testing.T) {
 
 func TestAnInterruptedRunCoversTheTimeThatHasPassed(t *testing.T) {
 	// The model looks up from its work only after some thousand events.
-	s := resolve(t, instant, "synthetic.mean=1us", "arrivals=[{kind: poisson, rate: 1000}]", "events=[{kind: crash, at: '18:00:50', duration: 1s}]")
+	s := resolve(t, instant, "synthetic.mean=1us", "arrivals=[{kind: poisson, rate: 1000}]",
+		"events=[{kind: crash, at: '18:00:50', duration: 1s}]")
 	r, err := Play(ended(t), s, 0, Options{Seed: 1})
 	if err != nil || r.SpanS > 30 || math.Abs(float64(r.Requests)/r.SpanS-1000) > 100 || r.Recovery[0].Struck != 0 {
 		t.Errorf("%+v, %v", r, err)

@@ -68,8 +68,9 @@ func TestWhatTheLiveEngineCannotPlayIsRefusedByItsKey(t *testing.T) {
 		"topology.balancer={kind: hash}":                                  "topology.balancer: " + lone,
 		"events=[{kind: rollout, at: '18:00', duration: 1s}]":             "events.0.kind: a rollout restarts a cluster, but " + lone,
 		"services=[{name: db, pool: 1, time: 1ms, per_aggregator: true}]": "services.0.per_aggregator: " + lone,
-		"aggregator.precompute=1":                                         "aggregator.precompute: the live engine runs the schemes as they are, and none precomputes" + other,
-		fmt.Sprint("aggregator.cores=", max(1, cores-1)):                  "",
+		"aggregator.precompute=1": "aggregator.precompute: the live engine runs the schemes as they are, " +
+			"and none precomputes" + other,
+		fmt.Sprint("aggregator.cores=", max(1, cores-1)): "",
 		fmt.Sprint("aggregator.cores=", max(2, cores)): fmt.Sprintf("aggregator.cores: this machine has %d cores and the EVs need one, "+
 			"which leaves too few for an aggregator with %d%s", cores, max(2, cores), other),
 		"arrivals=[{kind: burst, count: 10_000}]": "",
@@ -128,7 +129,8 @@ func TestTheAggregatorsProcessIsChargedOnlyForWhatItCannotPerform(t *testing.T) 
 			t.Fatal(err)
 		}
 		equal(t, set, o.Machine.Steps, want)
-		if o.Machine.Connection != 0 || o.Seed != 1 || o.Queueing.Limit != 7 || *o.Backend.ListenBacklog != 8 || !o.Plain || len(o.Outages) != 1 {
+		if o.Machine.Connection != 0 || o.Seed != 1 || o.Queueing.Limit != 7 || *o.Backend.ListenBacklog != 8 || !o.Plain ||
+			len(o.Outages) != 1 {
 			t.Errorf("%+v", o)
 		}
 		if s, err := o.scheme(); err != nil || s.Info().Name != o.Scheme {

@@ -223,7 +223,8 @@ func TestTheBytesOfMessagesByHand(t *testing.T) {
 		{buffered, []string{"events=[{kind: power-cut, at: '18:00', duration: 40s}]"}, 17},
 		{buffered, []string{"events=[{kind: disconnect, at: '18:00', duration: 1h}]", "client.failover=true"}, 17 + 22*6},
 	} {
-		s := resolve(t, instant, append([]string{"topology.aggregators=2", "client.connection=always", "messages=[{name: m, " + c.message + "}]"}, c.sets...)...)
+		s := resolve(t, instant, append([]string{"topology.aggregators=2", "client.connection=always",
+			"messages=[{name: m, " + c.message + "}]"}, c.sets...)...)
 		equal(t, fmt.Sprint(c.message, c.sets), messageBytes(s, time.Minute), c.want)
 	}
 }

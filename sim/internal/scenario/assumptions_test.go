@@ -10,22 +10,23 @@ import (
 
 func TestTheSettingOfAPlainRun(t *testing.T) {
 	const clients = "Clients wait 2s for a reply and retry 5 times."
-	equal(t, "the setting", resolve(t, "topology={aggregators: 3, mix: [{cores: 2}, {hardware: slow.yaml}, {cores: 2}]}").Setting(), results.Setting{
-		Name: "quiet", ClockS: 18 * 3600, DurationS: 3600, Marks: []results.Mark{{Label: "burst"}}, Clients: clients, Warnings: []string{},
-		Assumptions: []string{
-			"The nodes were discrete events: no cryptography was run, and CPU time was charged from the hardware profiles.",
-			// The mean of 5, 15 and 5 ms.
-			"toy costs the aggregator 8.333 ms and the EV 3.000 ms a handshake (estimated). " +
-				"It is a cost model: it does the published operations and sends the published bits, but authenticates nobody.",
-			"Only the scheme is charged, and no parsing, storage or billing. A real back end does more, so capacities are upper bounds.",
-			clients + " Each request makes a connection of its own.",
-			"Security levels and all energy figures are estimates.",
-			"An aggregator is 2 × quick and draws 10 W idle and 20 W loaded (measured: a meter).",
-			"An aggregator is 1 × slow and draws 1 W idle and 3 W loaded (estimated).",
-			"An EV is quick and draws 5 W more while it computes (measured: a meter).",
-			"Its radio is none (a wired charger).",
-		},
-	})
+	equal(t, "the setting", resolve(t, "topology={aggregators: 3, mix: [{cores: 2}, {hardware: slow.yaml}, {cores: 2}]}").Setting(),
+		results.Setting{
+			Name: "quiet", ClockS: 18 * 3600, DurationS: 3600, Marks: []results.Mark{{Label: "burst"}}, Clients: clients, Warnings: []string{},
+			Assumptions: []string{
+				"The nodes were discrete events: no cryptography was run, and CPU time was charged from the hardware profiles.",
+				// The mean of 5, 15 and 5 ms.
+				"toy costs the aggregator 8.333 ms and the EV 3.000 ms a handshake (estimated). " +
+					"It is a cost model: it does the published operations and sends the published bits, but authenticates nobody.",
+				"Only the scheme is charged, and no parsing, storage or billing. A real back end does more, so capacities are upper bounds.",
+				clients + " Each request makes a connection of its own.",
+				"Security levels and all energy figures are estimates.",
+				"An aggregator is 2 × quick and draws 10 W idle and 20 W loaded (measured: a meter).",
+				"An aggregator is 1 × slow and draws 1 W idle and 3 W loaded (estimated).",
+				"An EV is quick and draws 5 W more while it computes (measured: a meter).",
+				"Its radio is none (a wired charger).",
+			},
+		})
 }
 
 func TestTheAssumptionsSayWhatTheWorkloadAdds(t *testing.T) {
@@ -78,18 +79,20 @@ func TestAHandshakeCostsTheMeanOfTheAggregatorsThatArePlayed(t *testing.T) {
 		"with the channel":            {resolve(t, "aggregator.charge_channel=true"), 5.5, 3.5, "published"},
 		"with a slow EV":              {resolve(t, "fleet.hardware=slow.yaml"), 5, 9, "estimated"},
 	} {
-		equal(t, name, c.s.Handshake(c.s.Costs[0]), results.Handshake{AggregatorMs: c.aggregatorMs, EVMs: c.evMs, Messages: 3, Bytes: 35, Basis: c.basis})
+		equal(t, name, c.s.Handshake(c.s.Costs[0]),
+			results.Handshake{AggregatorMs: c.aggregatorMs, EVMs: c.evMs, Messages: 3, Bytes: 35, Basis: c.basis})
 	}
 }
 
 func TestWarningsAreOfWhatMayMislead(t *testing.T) {
 	const rollout, recovery = "events=[{kind: rollout, at: '18:10', duration: 1s}]", "slo=[recovery < 1m]"
+	const noisy = "the machine's speed varied by 50% while noisy was calibrated, and the profile has its faster times; " +
+		"calibrate again when it is idle"
 	for _, c := range []struct{ sets, want []string }{
 		{[]string{"fleet.hardware=noisy.yaml", "aggregator.hardware=noisy.yaml", "topology.zipf=1"}, []string{
 			"--set topology.zipf=1: has no effect with one aggregator",
-			"the machine's speed varied by 50% while noisy was calibrated, and the profile has its faster times; calibrate again when it is idle"}},
-		{[]string{"aggregator.hardware=noisy.yaml"}, []string{
-			"the machine's speed varied by 50% while noisy was calibrated, and the profile has its faster times; calibrate again when it is idle"}},
+			noisy}},
+		{[]string{"aggregator.hardware=noisy.yaml"}, []string{noisy}},
 		{[]string{rollout, recovery}, []string{
 			"recovery counts from a rollout's end, when most chargers are long back; to judge all its steps, use offline.p99"}},
 		{[]string{rollout, "slo=[p99 < 1s]"}, []string{}},
@@ -104,8 +107,9 @@ func TestWarningsAreOfWhatMayMislead(t *testing.T) {
 
 func TestVaryingCoresUnderFixedWattsIsAWarning(t *testing.T) {
 	fixed := resolve(t, "aggregator.max_w=50")
-	equal(t, "fixed", fixed.WattsWarning("aggregator.cores"), []string{"idle_w or max_w is fixed while aggregator.cores varies, so more cores " +
-		"seem to cost no energy, or to save some; remove both to have the profile's watts follow the cores, or do not compare the energy figures"})
+	equal(t, "fixed", fixed.WattsWarning("aggregator.cores"),
+		[]string{"idle_w or max_w is fixed while aggregator.cores varies, so more cores seem to cost no energy, or to save some; " +
+			"remove both to have the profile's watts follow the cores, or do not compare the energy figures"})
 	equal(t, "another key", fixed.WattsWarning("fleet.evs"), nil)
 	equal(t, "the profile's watts", resolve(t).WattsWarning("aggregator.cores"), nil)
 }
@@ -136,11 +140,12 @@ func TestTheSettingFollowsTheClockChangesOfALog(t *testing.T) {
 		clockS  float64
 		changes []results.ClockChange
 	}{
-		"the evening before":   {resolve(t, sessions), 18 * hour, []results.ClockChange{{AtS: 9 * hour, ShiftS: -hour}}},
-		"a slice of it":        {sliced(t, sessions, "live.from=18:30"), 18.5 * hour, []results.ClockChange{{AtS: 8.5 * hour, ShiftS: -hour}}},
-		"a slice after it":     {sliced(t, sessions, "duration=12h", "live.from=04:00"), (24 + 4) * hour, nil},
-		"over a week before":   {resolve(t, sessions, "arrivals.0.date=2023-10-20"), 18 * hour, nil},
-		"a week after the end": {resolve(t, sessions, "arrivals.0.date=2023-10-20", "duration=33h"), 18 * hour, []results.ClockChange{{AtS: (8*24 + 9) * hour, ShiftS: -hour}}},
+		"the evening before": {resolve(t, sessions), 18 * hour, []results.ClockChange{{AtS: 9 * hour, ShiftS: -hour}}},
+		"a slice of it":      {sliced(t, sessions, "live.from=18:30"), 18.5 * hour, []results.ClockChange{{AtS: 8.5 * hour, ShiftS: -hour}}},
+		"a slice after it":   {sliced(t, sessions, "duration=12h", "live.from=04:00"), (24 + 4) * hour, nil},
+		"over a week before": {resolve(t, sessions, "arrivals.0.date=2023-10-20"), 18 * hour, nil},
+		"a week after the end": {resolve(t, sessions, "arrivals.0.date=2023-10-20", "duration=33h"), 18 * hour,
+			[]results.ClockChange{{AtS: (8*24 + 9) * hour, ShiftS: -hour}}},
 	} {
 		setting := c.s.Setting()
 		equal(t, name, setting.ClockS, c.clockS)

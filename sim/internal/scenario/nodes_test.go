@@ -28,7 +28,8 @@ func TestTheNetworksKeysReachTheNodes(t *testing.T) {
 		"aggregator.queue_limit=9", "aggregator.discipline=lifo", "aggregator.drop_expired=true", "aggregator.precompute=6")
 	c := s.NodeConfig(s.Costs[0], 42)
 	equal(t, "the seed", c.Seed, 42)
-	equal(t, "the map", c.Map, topology.NewMap(topology.Spec{Seed: 42, Aggregators: 4, Regions: 2, Shape: topology.Ring, Zipf: 1, Alternates: 1}))
+	equal(t, "the map", c.Map,
+		topology.NewMap(topology.Spec{Seed: 42, Aggregators: 4, Regions: 2, Shape: topology.Ring, Zipf: 1, Alternates: 1}))
 	equal(t, "the link", c.Link, topology.Link{Latency: 7 * ms, Jitter: 2 * ms, BitsPerSecond: 5e6, Loss: 0.03, Plain: true})
 	equal(t, "gossip", c.Gossip, node.Gossip{Interval: second, Latency: 2 * second, RedirectAbove: 3 * second})
 	equal(t, "queueing", c.Queueing, node.Queueing{Limit: 9, Discipline: node.LIFO, DropExpired: true, Precompute: 6})
@@ -65,7 +66,8 @@ func TestABackgroundLoadStrikesItsScopeAndEndsWithTheRun(t *testing.T) {
 		{kind: background, at: '18:50', duration: 1h, share: 20%, region: 2},
 		{kind: background, at: '18:20', duration: 1m, share: 30%, service: db},
 		{kind: crash, at: '18:30', duration: 1m}]`))
-	first, late := []node.Window{{From: 10 * minute, To: 15 * minute, Share: 0.1}}, []node.Window{{From: 50 * minute, To: time.Hour, Share: 0.2}}
+	first := []node.Window{{From: 10 * minute, To: 15 * minute, Share: 0.1}}
+	late := []node.Window{{From: 50 * minute, To: time.Hour, Share: 0.2}}
 	for i, want := range [][]node.Window{first, nil, late, late} {
 		equal(t, "an aggregator", c.Machines[i].Background, want)
 	}
@@ -154,7 +156,8 @@ func TestChargersAreFoundAsTheEveningHasLeftThem(t *testing.T) {
 }
 
 func TestRecoveriesAreOfTheOutagesThatArePlayed(t *testing.T) {
-	const events = `events=[{kind: background, share: 10%}, {kind: crash, at: '18:10', duration: 1m}, {kind: power-cut, at: '18:50', duration: 10m}]`
+	const events = `events=[{kind: background, share: 10%}, {kind: crash, at: '18:10', duration: 1m},
+		{kind: power-cut, at: '18:50', duration: 10m}]`
 	equal(t, "the evening", resolve(t, events).Recoveries(), []results.Recovery{
 		{Event: 1, Kind: "crash", EndS: 11 * 60}, {Event: 2, Kind: "power-cut", EndS: 3600, OutlastsRun: true},
 	})

@@ -137,7 +137,8 @@ func TestWhatCannotBeResolvedIsBlamedOnItsKey(t *testing.T) {
 		want string
 	}{
 		{[]string{"fleet.hardware=pi5"}, `fleet.hardware: no profile or file is called "pi5"; did you mean "pi4"?`},
-		{[]string{"topology.mix=[{cores: 1}, {hardware: pi5}]"}, `topology.mix.1.hardware: no profile or file is called "pi5"; did you mean "pi4"?`},
+		{[]string{"topology.mix=[{cores: 1}, {hardware: pi5}]"},
+			`topology.mix.1.hardware: no profile or file is called "pi5"; did you mean "pi4"?`},
 		{[]string{"aggregator.hardware=" + tempFile(t, "{name: odd, power: {idle_w: 2, max_w: 1}}")}, "power.max_w: 1 W is below idle_w, 2 W"},
 		{[]string{"topology.mix=[{hardware: pi4}, {hardware: paper}]"},
 			"topology.mix.1.hardware: the times of paper and pi4 are of different eras, and cannot stand in one comparison"},
@@ -154,8 +155,9 @@ func TestWhatCannotBeResolvedIsBlamedOnItsKey(t *testing.T) {
 			`slo.0: the SLO "messages.metre.p99 < 1s": no message is called "metre"; did you mean "meter"?`},
 		// A mesh of n has n × (n − 1) neighbours.
 		{[]string{"gossip.enabled=true", "topology.aggregators=1000"}, ""},
-		{[]string{"gossip.enabled=true", "topology.aggregators=1001"}, "topology.regions: the aggregators would gossip with 1001000 neighbours " +
-			"in all, and the limit is 1000000; use more regions, or neighbours: ring"},
+		{[]string{"gossip.enabled=true", "topology.aggregators=1001"},
+			"topology.regions: the aggregators would gossip with 1001000 neighbours " +
+				"in all, and the limit is 1000000; use more regions, or neighbours: ring"},
 	} {
 		_, err := Resolve(load(t, c.sets...), Model, nil)
 		equal(t, c.sets[0], fault(err), c.want)

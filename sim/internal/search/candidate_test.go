@@ -97,7 +97,8 @@ func TestValuesThatContradictEachOtherFailWithoutAnEvening(t *testing.T) {
 	s := newSearch(t, []string{"topology.aggregators=1..4", "topology.regions=1..2"}, []string{"topology.aggregators=2"})
 	q := begin(t, s)
 	c := q.candidate(values{1, 2})
-	if q.probe(c) || q.ctx.Err() != nil || !strings.HasSuffix(q.shortfall(c).Reason, "2 regions need as many aggregators, and topology.aggregators is 1") {
+	if q.probe(c) || q.ctx.Err() != nil ||
+		!strings.HasSuffix(q.shortfall(c).Reason, "2 regions need as many aggregators, and topology.aggregators is 1") {
 		t.Errorf("%+v", c)
 	}
 	equal(t, "set-ups", q.setUps(), nil)
@@ -127,7 +128,8 @@ func TestAPointSaysHowItsEveningsFared(t *testing.T) {
 	} {
 		p := q.point(7, &series{scenario: q.Bases[0], runs: madeUpEvenings(c.evenings + "-"), counted: len(c.evenings)}, c.holds)
 		a := p.SLO[0]
-		equal(t, c.evenings, fmt.Sprintf("%d of %d %s; %d %s %v%s", p.Met, p.Replications, p.Standing, a.MetIn, a.Standing, mean(a), p.Uncarried), c.want)
+		equal(t, c.evenings, fmt.Sprintf("%d of %d %s; %d %s %v%s", p.Met, p.Replications, p.Standing, a.MetIn, a.Standing, mean(a),
+			p.Uncarried), c.want)
 		if p.Value != 7 || a.SLO != "max < 350ms" || a.Reason != "" {
 			t.Errorf("%s: %+v", c.evenings, p)
 		}

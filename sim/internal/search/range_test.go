@@ -66,7 +66,8 @@ func TestARangeSaysWhyItEndsEarly(t *testing.T) {
 		equal(t, c.key, [2]string{span(r), r.Note}, [2]string{c.span, c.note})
 	}
 	// Each aggregator is down for 3 s, and the run lasts 10.
-	equal(t, "a rollout", span(rangeOf(t, "topology.aggregators=..9", "events=[{kind: rollout, at: '18:00', duration: 3s, spread: 0s}]")), "1 1 3")
+	equal(t, "a rollout", span(rangeOf(t, "topology.aggregators=..9",
+		"events=[{kind: rollout, at: '18:00', duration: 3s, spread: 0s}]")), "1 1 3")
 }
 
 func TestARangeThatMakesNoSenseIsRefused(t *testing.T) {
@@ -77,19 +78,23 @@ func TestARangeThatMakesNoSenseIsRefused(t *testing.T) {
 		sets []string
 		want string
 	}{
-		{"aggregator.cores=4", 0, nil, "--vary aggregator.cores: a plan chooses the values itself; give only the key, or its bounds as in aggregator.cores=2..16"},
+		{"aggregator.cores=4", 0, nil,
+			"--vary aggregator.cores: a plan chooses the values itself; give only the key, or its bounds as in aggregator.cores=2..16"},
 		{"aggregator.cores=5..4", 0, nil, "--vary aggregator.cores: the range from 5 to 4 is empty"},
 		{"aggregator.cores=5..", 3, nil, "--vary aggregator.cores: the range from 5 to 3 is empty"},
 		{"aggregator.cores", -1, nil, "0 is out of range for aggregator.cores"},
 		{"aggregator.cores", 10_241, nil, "10241 is out of range for aggregator.cores"},
 		{"topology.latency=50_001..", 0, nil, "50001 is out of range for topology.latency"},
-		{"aggregator.core", 0, nil, `a plan varies a numeric key of the workload, and "aggregator.core" is none; did you mean "aggregator.cores"?`},
+		{"aggregator.core", 0, nil,
+			`a plan varies a numeric key of the workload, and "aggregator.core" is none; did you mean "aggregator.cores"?`},
 		{"fleet.evs", 0, nil, noFleet},
 		{"fleet.evs=..2", 0, []string{"client.connection=always"}, ""},
-		{"aggregator.cores", 2, []string{"topology.mix=[{cores: 2}]"}, "every entry has cores of its own, so aggregator.cores has no effect; remove some"},
+		{"aggregator.cores", 2, []string{"topology.mix=[{cores: 2}]"},
+			"every entry has cores of its own, so aggregator.cores has no effect; remove some"},
 		{"aggregator.cores", 2, []string{"topology.mix=[{cores: 2}, {hardware: pi4}]"}, ""},
 		{"topology.aggregators", 3, []string{"topology.shares=[1]"}, "has 1 entries, and topology.aggregators is 2; give one for each"},
-		{"topology.aggregators", 3, []string{"topology.aggregators=3", "topology.regions=3"}, "3 regions need as many aggregators, and topology.aggregators is 2"},
+		{"topology.aggregators", 3, []string{"topology.aggregators=3", "topology.regions=3"},
+			"3 regions need as many aggregators, and topology.aggregators is 2"},
 	} {
 		_, err := NewRange([]*workloads.Workload{load(t, c.sets...)}, c.key, c.most, nil)
 		if fault, ok := errors.AsType[*workloads.Error](err); ok {
@@ -102,8 +107,9 @@ func TestARangeThatMakesNoSenseIsRefused(t *testing.T) {
 }
 
 func TestAKeyMustBeAQuantityInEveryWorkload(t *testing.T) {
+	w := load(t, append(withDB, "prices={core: 1}", "events=[{kind: crash, at: '18:00', duration: 1s}]")...)
 	for _, key := range []string{"version", "error", "live.duration", "prices.core", "events.0.aggregator", "services.dv.pool"} {
-		if n, err := findKey(load(t, append(withDB, "prices={core: 1}", "events=[{kind: crash, at: '18:00', duration: 1s}]")...), key); err == nil {
+		if n, err := findKey(w, key); err == nil {
 			t.Errorf("%s is %+v", key, n)
 		}
 	}
@@ -177,7 +183,8 @@ func TestHardwareHasEveryValueOnItsAxisAndAnyOtherKeyAFew(t *testing.T) {
 	equal(t, "a pool", pool.axis(), axis{steps{1, 2, 3, 4}, 1, true})
 	equal(t, "its place in the bill", pool.items, []int{1})
 	equal(t, "the place of cores that are fixed at another value", rangeOf(t, "aggregator.cores=2..2").items, []int{1})
-	equal(t, "a timeout", rangeOf(t, "client.timeout=1..900", "client.timeout=40s").axis(), axis{steps{1, 5, 10, 20, 40, 80, 160, 320}, 4, false})
+	equal(t, "a timeout", rangeOf(t, "client.timeout=1..900", "client.timeout=40s").axis(),
+		axis{steps{1, 5, 10, 20, 40, 80, 160, 320}, 4, false})
 	equal(t, "a short range", rangeOf(t, "client.timeout=30..50", "client.timeout=40s").axis(), axis{steps{30, 40, 50}, 1, false})
 }
 

@@ -182,3 +182,11 @@ func TestOnSlowEveningsOtherHardwareIsOnlyProbed(t *testing.T) {
 		equal(t, "the step", q.settle(all, 0), want)
 	}
 }
+
+func TestAPlanSaysWhereASaferValueFailsAgain(t *testing.T) {
+	q, p := begin(t, newSearch(t, []string{"client.retries=1..8"}, []string{"aggregator.cores=4", "client.retries=1"})), new(results.Plan)
+	q.tests.promise = newTests(0.95, 2, false).promise
+	pretendAll(q, "-+++----")
+	q.findEdge(p)
+	equal(t, "the answer and its neighbours", [3]int64{or(p.Value), or(p.NearestFailing), or(p.FailsAgain)}, [3]int64{2, 1, 8})
+}

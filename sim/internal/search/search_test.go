@@ -136,7 +136,8 @@ func TestThePlanForCoresByHand(t *testing.T) {
 		t.Errorf("%+v, %+v", e, p.Workloads)
 	}
 	// At 200 ms each request needs a core, and at 50 ms six can share one.
-	equal(t, "other hardware", p.IfHardwareDiffers, results.HardwareRange{Slower: new(int64(12)), Faster: new(int64(2)), Error: 2, Basis: "as given"})
+	equal(t, "other hardware", p.IfHardwareDiffers,
+		results.HardwareRange{Slower: new(int64(12)), Faster: new(int64(2)), Error: 2, Basis: "as given"})
 
 	d := p.Deciders[0]
 	if s := d.Shortfall; or(d.Less) != 3 || s.Workload != "w1" || or(s.Missed.Value) != 400 || s.Bottleneck != "cpu" || s.Evenings.Met != 0 {
@@ -200,7 +201,8 @@ func TestOneKeyMustHoldInEveryWorkload(t *testing.T) {
 
 // Two of the 12 requests find the queue full. With 60 more that come far apart, that is 2.8% of all.
 func TestAnAnswerWhoseWorstMinuteMissesIsAWarning(t *testing.T) {
-	calm := []string{"duration=20m", "slo=[failed < 5%]", "aggregator.queue_limit=9", "arrivals.1={kind: burst, count: 60, at: '18:02', spread: 17m}"}
+	calm := []string{"duration=20m", "slo=[failed < 5%]", "aggregator.queue_limit=9",
+		"arrivals.1={kind: burst, count: 60, at: '18:02', spread: 17m}"}
 	warning := func(where string) []string {
 		return []string{"synthetic: the answer meets failed < 5% over the whole run" + where + ", but its worst minute misses it " +
 			"(on 2 of 2 evenings); to plan for that minute, use the SLO 'worst_minute.failed < 5%'"}
@@ -225,7 +227,8 @@ func TestWithoutAnAnswerThePlanNamesWhatWouldHelp(t *testing.T) {
 			[]string{"aggregator.cores", "services.0.pool"}, true},
 		{"patience", "aggregator.cores=1..2", []string{"client.timeout=50ms"}, results.OutOfRange, []string{"client.timeout"}, false},
 		{"nothing", "aggregator.cores=1..2", []string{"synthetic.mean=400ms"}, results.Hopeless, nil, false},
-		{"nothing, for a fleet", "fleet.evs=1..2", []string{"synthetic.mean=400ms", "arrivals=[{kind: timer, at: '18:00:01'}]"}, results.Hopeless, nil, false},
+		{"nothing, for a fleet", "fleet.evs=1..2", []string{"synthetic.mean=400ms", "arrivals=[{kind: timer, at: '18:00:01'}]"},
+			results.Hopeless, nil, false},
 		{"nothing, for a pool", "services.0.pool=1..2", append(withDB, "synthetic.mean=400ms"), results.Hopeless, nil, false},
 		{"another value of a key that is no capacity", "synthetic.mean=400..410", nil, results.OutOfRange, nil, false},
 	} {
@@ -240,7 +243,8 @@ func TestWithoutAnAnswerThePlanNamesWhatWouldHelp(t *testing.T) {
 // A plain dial and the two messages cross the link four times.
 func TestAHopelessPlanGivesTheFloor(t *testing.T) {
 	p := planFor(t, "aggregator.cores=1..2", "topology.latency=100ms", "topology.jitter=10ms", "slo=[max < 1h, max < 350ms]")
-	if f := p.Floor; f.LinkMs != 440 || f.AggregatorMs != 100 || f.EVMs != 0 || f.Missed.SLO != "max < 350ms" || f.Evenings != (results.Evenings{Tried: 30}) {
+	if f := p.Floor; f.LinkMs != 440 || f.AggregatorMs != 100 || f.EVMs != 0 || f.Missed.SLO != "max < 350ms" ||
+		f.Evenings != (results.Evenings{Tried: 30}) {
 		t.Errorf("%+v", f)
 	}
 	equal(t, "the safest", p.Safest.Values, map[string]int64{"aggregator.cores": 2})
@@ -307,4 +311,46 @@ func TestAnInterruptedPlanHasOnlyItsBestSoFar(t *testing.T) {
 			t.Errorf("%+v, %v", p, err)
 		}
 	}
+}
+
+// Each charger may send 1,000 messages, which count as half a request each. So 80 make an evening slow.
+func TestTheFloorOfASlowEveningRestsOnFewerRuns(t *testing.T) {
+	for chargers, want := range map[int]int{79: 30, 80: 4} {
+		p := planFor(t, "aggregator.cores=1..1", fmt.Sprint("fleet.evs=", chargers), "client.connection=always", "aggregator.authorize.cpu=400ms",
+			"arrivals=[{kind: burst, count: 1, at: '18:00:09.9'}, {kind: curve, share: 0}]", "messages=[{name: m, every: 10ms, while: plugged-in}]")
+		equal(t, "evenings", p.Floor.Evenings.Tried, want)
+	}
+}
+
+// pretendBoth is pretend for a value of each of two keys.
+func pretendBoth(q *search, first, second int64, pattern string) {
+	c := pretend(q, first, pattern)
+	delete(q.tried, c.values)
+	c.values[1] = second
+	q.tried[c.values] = c
+}
+
+func TestASetUpThatBreaksThePromiseGivesWayToTheNextCheapest(t *testing.T) {
+	q := begin(t, newSearch(t, []string{"aggregator.cores=1..5", "topology.aggregators=1..1"}, []string{"prices={core: 1}"}))
+	q.tests = newTests(0.95, 2, false)
+	for cores := range int64(3) {
+		pretendBoth(q, 1+cores, 1, "+") // but on fresh seeds it takes four
+	}
+	p := new(results.Plan)
+	q.findCheapest(p)
+	equal(t, "cores", p.Values["aggregator.cores"], 4)
+	equal(t, "the first seed of the fourth round", q.candidate(values{4, 1}).fresh[0].first, 4<<20)
+}
+
+// Six cores in all would do, but 2 × 3 passes only the probe.
+func TestAnAlternativeMustPassTheScreen(t *testing.T) {
+	q := begin(t, newSearch(t, []string{"topology.aggregators=1..3", "aggregator.cores=1..6"},
+		[]string{"topology.balancer={kind: round-robin}", "prices={aggregator: 10, core: 1}", "slo=[max < 250ms]"}))
+	q.tests.screen.accept = 4.5 * q.tests.screen.gain // five evenings
+	pretendBoth(q, 2, 3, lucky)
+	g := q.newGrid()
+	g.try(point{0, 5})
+	equal(t, "the alternative", q.alternatives(g, point{0, 5})[0].Values, map[string]int64{"topology.aggregators": 2, "aggregator.cores": 4})
+	equal(t, "the best so far", q.best.values, values{1, 6})
+	equal(t, "from three aggregators up", q.above(point{2, 0}).Values, map[string]int64{"topology.aggregators": 3, "aggregator.cores": 2})
 }

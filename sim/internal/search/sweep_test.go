@@ -18,7 +18,8 @@ func at(x, y int) point { return point{x - 1, y - 1} }
 func newSheet(probe func(x, y int) outcome) *sheet {
 	s := &sheet{grid: &grid{
 		axes: []axis{{straight(16), 0, true}, {straight(16), 0, true}}, known: map[point]outcome{}, trust: anyLess, width: 1,
-		cost: func(p point) float64 { return float64(10*(p[0]+1) + p[1] + 1) }, stopped: func() bool { return false }, prefetch: func([]point) {},
+		cost:    func(p point) float64 { return float64(10*(p[0]+1) + p[1] + 1) },
+		stopped: func() bool { return false }, prefetch: func([]point) {},
 	}}
 	s.probe = func(p point) outcome {
 		s.probed = append(s.probed, [2]int{p[0] + 1, p[1] + 1})
@@ -64,7 +65,8 @@ func TestAFailureCoversLessOfEachKeyAsFarAsItIsTrusted(t *testing.T) {
 		want  bool
 	}{
 		{at(8, 8), trust{1, false}, true}, {at(1, 1), anyLess, true}, {at(9, 1), anyLess, false}, {at(1, 9), anyLess, false},
-		{at(1, 4), trust{2, true}, true}, {at(1, 3), trust{2, true}, false}, {at(4, 4), trust{2, false}, true}, {at(3, 4), trust{2, false}, false},
+		{at(1, 4), trust{2, true}, true}, {at(1, 3), trust{2, true}, false}, {at(4, 4), trust{2, false}, true},
+		{at(3, 4), trust{2, false}, false},
 	} {
 		if s.covers(f, c.p, c.trust) != c.want {
 			t.Errorf("%+v", c)
@@ -109,6 +111,10 @@ func TestADescentLowersTheCostliestKeyFirst(t *testing.T) {
 	equal(t, "only the second", s.descend(at(8, 8), 0b10), at(8, 2))
 	s.descend(at(2, 6), 0b11)
 	equal(t, "floors", s.floors, []point{at(2, 6), at(8, 2)})
+
+	s = newSheet(product(12))
+	s.cost = func(p point) float64 { return float64(p[0] + 10*p[1]) }
+	equal(t, "where the second costs more", s.descend(at(8, 8), 0b11), at(6, 2))
 }
 
 func TestARejectedPointTakesThoseWithinItsMarginWithIt(t *testing.T) {
@@ -124,7 +130,8 @@ func TestARejectedPointTakesThoseWithinItsMarginWithIt(t *testing.T) {
 		s.reject(at(8, 8), margin)
 		equal(t, "those that still hold", s.passed, want)
 		equal(t, "the cheapest just above", s.floors, want[len(want)-1:])
-		equal(t, "8 × 8, 10 × 10 and 1 × 1", []bool{s.holds(at(8, 8)), s.holds(at(10, 10)), s.holds(at(1, 1))}, []bool{false, margin == 0, false})
+		equal(t, "8 × 8, 10 × 10 and 1 × 1", []bool{s.holds(at(8, 8)), s.holds(at(10, 10)), s.holds(at(1, 1))},
+			[]bool{false, margin == 0, false})
 	}
 	s := newSheet(product(1))
 	s.reject(at(16, 16), 1)
@@ -221,4 +228,20 @@ func TestSmallEveningsAllowMoreFurtherSetUps(t *testing.T) {
 		equal(t, "further", (&search{work: work}).further(), want)
 	}
 	equal(t, "on slow evenings", (&search{slow: true}).further(), 40)
+}
+
+func TestPointsArePlayedAheadOnlyIfTheyAreOpen(t *testing.T) {
+	s, named := newSheet(needing(3, 5)), 0
+	s.width = 3
+	s.prefetch = func(points []point) {
+		named = max(named, len(points))
+		for _, p := range points {
+			if _, tried := s.known[p]; tried || s.cost(p) >= s.bound() {
+				t.Errorf("%v is tried, or no cheaper than the best", p)
+			}
+		}
+	}
+	s.cheapest(100)
+	equal(t, "the most at once", named, 3)
+	equal(t, "the trust afterwards", s.trust, anyLess)
 }
