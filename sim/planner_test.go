@@ -102,6 +102,16 @@ func TestAPlansHeadingForSeveralKeysAndWorkloads(t *testing.T) {
 	}
 }
 
+func TestNoSLOIsAddedWhereNoMessageCanBeSent(t *testing.T) {
+	for _, set := range []string{"client.connection=always", "messages=[{name: boot, when: connect}]"} {
+		p, err := NewPlanner(t.Context(), instantWorkload(t, append(needsTwoCores, set)...), PlanOptions{Vary: "aggregator.cores=1..1"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		equal(t, set, p.added, "")
+	}
+}
+
 func TestASearchsWarningsReachThePlansRecord(t *testing.T) {
 	p, err := NewPlanner(t.Context(), instantWorkload(t, append(needsTwoCores, "aggregator.cores=2")...),
 		PlanOptions{Vary: "client.retries=0..1", Replications: 2, SkipConfirm: true})

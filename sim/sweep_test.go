@@ -95,9 +95,13 @@ func TestASweepByHandInTwoShards(t *testing.T) {
 	equal(t, "the slowest", got, []string{"[3 1] {300 300 300}", "[3 2] {200 200 200}", "[4 1] {400 400 400}", "[4 2] {200 200 200}"})
 }
 
+func TestASweepKeepsTheWorkloadsNameThoughThatIsVaried(t *testing.T) {
+	equal(t, "the name", mustSweep(t, SweepOptions{Vary: []string{"name=a,b"}}).Design.Setting.Name, "instant")
+}
+
 func TestASweepsWarningsAreOfAllItsPointsAndGivenOnce(t *testing.T) {
 	warningsOf := func(vary ...string) []string {
-		return mustSweep(t, SweepOptions{Vary: vary}, append(threeAtOnce, "aggregator.max_w=50", "name=named")...).Design.Setting.Warnings
+		return mustSweep(t, SweepOptions{Vary: vary}, append(threeAtOnce, "aggregator.max_w=50")...).Design.Setting.Warnings
 	}
 	equal(t, "of the second point", warningsOf("topology.zipf=0,1", "seed=1,2"),
 		[]string{"--set topology.zipf=1: has no effect with one aggregator"})

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -250,6 +251,28 @@ func testARealServersFailuresAreNamed(t *testing.T) {
 		if accepted, _ := server.Connections(); err == nil || !strings.Contains(err.Error(), want) || accepted != 1 {
 			t.Errorf("error %v after %d connections, want %q", err, accepted, want)
 		}
+	}
+}
+
+func TestALoadIsAnnouncedAndPredictedUnderTheFirstScheme(t *testing.T) {
+	t.Parallel()
+	server := targettest.Start(t, targettest.Options{Scheme: "https"})
+	var notice string
+	var firstTotal int64
+	w := instantWorkload(t, append(threeAtOnce, "schemes=[synthetic, zhang]", "live.duration=10ms")...)
+	s, err := Run(t.Context(), w, Options{
+		Engine: Live, Target: new(Target(server.Target())), Notice: func(text string) { notice = text },
+		Progress: func(_, total int64) { firstTotal = cmp.Or(firstTotal, total) },
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if p := s.Predicted[0]; s.Partial || s.Runs[0].Succeeded != 3 || p.Scheme != "predicted" || p.LatencyMs.Max != 300 || firstTotal != 3 {
+		t.Errorf("%+v, predicted %+v, of %d", s.Runs[0].Outcome, p.Outcome, firstTotal)
+	}
+	if !strings.HasPrefix(notice, "Playing 10ms of instant from 18:00 against https://127.0.0.1:") ||
+		!slices.Contains(s.Setting.Warnings, "the server has its own handshake; the prediction is for the first scheme, synthetic") {
+		t.Errorf("%s\n%s", notice, warnings(s))
 	}
 }
 

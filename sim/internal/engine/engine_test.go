@@ -157,6 +157,31 @@ func TestAnInterruptedRunCoversTheTimeThatHasPassed(t *testing.T) {
 	}
 }
 
+func TestAnInterruptedRunKnowsWhomAnOutageThatIsOverStruck(t *testing.T) {
+	s := resolve(t, instant, "synthetic.mean=1us", "arrivals=[{kind: burst, count: 3}, {kind: poisson, rate: 1000, at: '18:00:05'}]",
+		"events=[{kind: power-cut, at: '18:00:01', duration: 1s, spread: 1s}]")
+	if r, err := Play(ended(t), s, 0, Options{Seed: 1}); err != nil || r.SpanS > 30 || r.Recovery[0].Struck != 3 {
+		t.Errorf("%+v, %v", r, err)
+	}
+}
+
+// The first aggregator has no EVs, so its part is done before the other is interrupted.
+func TestARunIsPartialIfAnyOfItsPartsIs(t *testing.T) {
+	s := resolve(t, instant, "synthetic.mean=1us", "arrivals=[{kind: poisson, rate: 1000}]", "topology.aggregators=2", "topology.shares=[0, 1]")
+	parts := make([]*trial, 2)
+	for i, part := range s.Parts(2) {
+		config := s.NodeConfig(s.Costs[0], 1)
+		config.Part = part
+		parts[i] = newTrial(s, s.Costs[0], config, Options{Seed: 1})
+		if err := runModel([]context.Context{t.Context(), ended(t)}[i], parts[i]); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if _, err := finish(parts); err != nil || !parts[0].cutShort {
+		t.Errorf("it is taken to be whole, %v", err)
+	}
+}
+
 func TestARunStopsOnceItHasCertainlyMissed(t *testing.T) {
 	// Each request takes 1 ms, and all but the first 500 messages of each second fail.
 	requests := []string{"synthetic.mean=1ms", "arrivals=[{kind: poisson, rate: 100}]", "client.timeout=1s"}

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"runtime"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -83,22 +84,37 @@ func TestWhatTheLiveEngineCannotPlayIsRefusedByItsKey(t *testing.T) {
 }
 
 // follow plays a trial's nodes in memory, on a made-up wall clock that is so late when it starts.
-func follow(t *testing.T, s *scenario.Scenario, late time.Duration, broken error) (played *trial, err error) {
+func follow(t *testing.T, s *scenario.Scenario, late time.Duration, afterEvent func() error) (played *trial, err error) {
 	synctest.Test(t, func(t *testing.T) {
 		played = trialOf(s)
 		played.nodes = node.New(played.config, &played.clock, played.recorder)
 		played.nodes.ConnectDirectly()
 		conductor := clock.NewConductor(&played.clock, func() {})
-		err = played.followWallClock(t.Context(), conductor, time.Now().Add(-late), func() error { return broken })
+		err = played.followWallClock(t.Context(), conductor, time.Now().Add(-late), afterEvent)
 	})
 	return played, err
+}
+
+func noFault() error { return nil }
+
+// The generator burns 20 ms once: in the first second of three, or in a slice that ends before its first second does.
+func TestTheGeneratorNotesItsBusiestSecond(t *testing.T) {
+	for _, duration := range []string{"3s", "500ms"} {
+		s := prepared(t, scenario.Live, three, "live.duration="+duration)
+		before, once := cputime.Process(), sync.OnceFunc(func() { burn(20 * ms) })
+		played, err := follow(t, s, 0, func() error { once(); return nil })
+		inAll := (cputime.Process() - before).Seconds()
+		if busiest := played.live.GeneratorCPU * float64(runtime.GOMAXPROCS(0)); err != nil || busiest < 0.015 || busiest > inAll+1e-9 {
+			t.Errorf("%v s of %v in all, %v", busiest, inAll, err)
+		}
+	}
 }
 
 func TestTheGeneratorCountsTheArrivalsThatItLetInLate(t *testing.T) {
 	// It starts 100 ms late. That is 100 and 40 ms for the first two EVs, and 10 ms, which is in time, for the third.
 	s := prepared(t, scenario.Live, "live={from: '18:00', duration: 5s}", "synthetic.mean=1ms", `arrivals=[{kind: burst, count: 1},
 		{kind: burst, count: 1, at: '18:00:00.06'}, {kind: burst, count: 1, at: '18:00:00.09'}, {kind: burst, count: 1, at: '18:00:02'}]`)
-	played, err := follow(t, s, 100*ms, nil)
+	played, err := follow(t, s, 100*ms, noFault)
 	if err != nil || played.live.LateShare != 0.5 || played.live.LatestMs != 100 || played.reported != 4 || played.exact {
 		t.Errorf("%+v, %v", played.live, err)
 	}
@@ -107,13 +123,13 @@ func TestTheGeneratorCountsTheArrivalsThatItLetInLate(t *testing.T) {
 
 func TestTheGeneratorWaitsForOpenRequestsThroughTheOvertime(t *testing.T) {
 	for mean, want := range map[string]time.Duration{"2s": 6 * time.Second, "1m": 35 * time.Second} {
-		played, err := follow(t, prepared(t, scenario.Live, three, "live.duration=5s", "synthetic.mean="+mean), 0, nil)
+		played, err := follow(t, prepared(t, scenario.Live, three, "live.duration=5s", "synthetic.mean="+mean), 0, noFault)
 		if err != nil || played.clock.Now() != want {
 			t.Errorf("three of %s end at %v, %v", mean, played.clock.Now(), err)
 		}
 	}
 	broken := errors.New("the hosts broke")
-	_, err := follow(t, prepared(t, scenario.Live, three), 0, broken)
+	_, err := follow(t, prepared(t, scenario.Live, three), 0, func() error { return broken })
 	equal(t, "a fault ends it", err, broken)
 }
 
@@ -137,6 +153,14 @@ func TestTheAggregatorsProcessIsChargedOnlyForWhatItCannotPerform(t *testing.T) 
 			t.Errorf("the process finds %v, %v", s, err)
 		}
 	}
+}
+
+func TestAProfilesTotalForASchemeIsNotChargedOnTopOfItsRealWork(t *testing.T) {
+	o, err := trialOf(prepared(t, scenario.Live, "schemes=abbasinezhad", "aggregator.hardware=paper", "fleet.hardware=paper")).liveOrder()
+	if err != nil {
+		t.Fatal(err)
+	}
+	equal(t, "steps", o.Machine.Steps, make([]time.Duration, 4))
 }
 
 func TestTheAggregatorsReportReachesTheRecord(t *testing.T) {
@@ -211,6 +235,13 @@ func TestTheLiveEngineMeasuresItsAggregator(t *testing.T) {
 	// The samples are cut off at one core, so they come to no more than was measured.
 	if r.CPU.BusyS <= 0 || r.CPU.BusyS > 4*r.Live.MeasuredMs/1000+r.Live.BackgroundS+1e-6 || r.Bytes.Scheme != 4*32 {
 		t.Errorf("%+v in %v s, %+v, %+v", r.CPU, r.SpanS, r.Live, r.Bytes)
+	}
+}
+
+func TestTheLiveEngineCountsWhatItsAggregatorTurnsAway(t *testing.T) {
+	r := play(t, prepared(t, scenario.Live, three, "live.duration=10ms", "aggregator.max_connections=0"), Options{Seed: 1})
+	if r.Failed != 3 || r.Connections.Refused != 3 || r.Live.MeasuredMs != 0 {
+		t.Errorf("%+v, %+v, %+v", r.Outcome, r.Connections, r.Live)
 	}
 }
 
