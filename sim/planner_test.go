@@ -69,7 +69,7 @@ func TestAPlansHeadingForSeveralKeysAndWorkloads(t *testing.T) {
 	first := instantWorkload(t, append(needsTwoCores, "prices={core: 1}", "aggregator.max_w=50", "topology.zipf=1")...)
 	held := instantWorkload(t, append(needsTwoCores, "client.connection=always", "messages=[{name: boot, when: connect}]",
 		"topology.zipf=1")...)
-	other := instantWorkload(t, append(needsTwoCores, "schemes=zhang", "synthetic.mean=10ms", "gossip.latency=1s")...)
+	other := instantWorkload(t, append(needsTwoCores, "name=other", "schemes=zhang", "synthetic.mean=10ms", "gossip.latency=1s")...)
 	p, err := NewPlanner(t.Context(), first, PlanOptions{
 		Vary: "aggregator.cores=1..2", VaryAlso: []string{"client.retries=0..1"}, Others: []*workloads.Workload{held, other}, SkipConfirm: true,
 	})
@@ -83,7 +83,7 @@ func TestAPlansHeadingForSeveralKeysAndWorkloads(t *testing.T) {
 	equal(t, "the confirmation asked for", p.search.Confirm, search.Never)
 	equal(t, "keys", h.Keys, []results.Key{{Key: "aggregator.cores", Unit: "core"}, {Key: "client.retries"}})
 	equal(t, "the heading", []string{h.Vary, h.Unit, h.AddedSLO, h.Others[0].Name, h.Others[1].Name},
-		[]string{"aggregator.cores, client.retries", "", "messages.failed < 1%", "instant-2", "instant-3"})
+		[]string{"aggregator.cores, client.retries", "", "messages.failed < 1%", "instant-2", "other"})
 	equal(t, "the first assumption", h.Setting.Assumptions[0],
 		"These assumptions describe instant, the first workload, before the plan varies aggregator.cores and client.retries.")
 	equal(t, "warnings", h.Setting.Warnings, []string{
@@ -91,7 +91,7 @@ func TestAPlansHeadingForSeveralKeysAndWorkloads(t *testing.T) {
 		"--set gossip.latency=1s: has no effect without gossip.enabled",
 		"idle_w or max_w is fixed while aggregator.cores varies, so more cores seem to cost no energy, or to save some; " +
 			"remove both to have the profile's watts follow the cores, or do not compare the energy figures",
-		"instant names other schemes than instant, and is planned for with the latter's",
+		"other names other schemes than instant, and is planned for with the latter's",
 		"client.retries has no price, so the plan takes whichever value of it allows the cheapest set-up",
 	})
 	for i, slos := range []int{1, 2, 1} {

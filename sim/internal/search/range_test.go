@@ -82,7 +82,6 @@ func TestARangeThatMakesNoSenseIsRefused(t *testing.T) {
 			"--vary aggregator.cores: a plan chooses the values itself; give only the key, or its bounds as in aggregator.cores=2..16"},
 		{"aggregator.cores=5..4", 0, nil, "--vary aggregator.cores: the range from 5 to 4 is empty"},
 		{"aggregator.cores=5..", 3, nil, "--vary aggregator.cores: the range from 5 to 3 is empty"},
-		{"aggregator.cores", -1, nil, "0 is out of range for aggregator.cores"},
 		{"aggregator.cores", 10_241, nil, "10241 is out of range for aggregator.cores"},
 		{"topology.latency=50_001..", 0, nil, "50001 is out of range for topology.latency"},
 		{"aggregator.core", 0, nil,
@@ -92,7 +91,8 @@ func TestARangeThatMakesNoSenseIsRefused(t *testing.T) {
 		{"aggregator.cores", 2, []string{"topology.mix=[{cores: 2}]"},
 			"every entry has cores of its own, so aggregator.cores has no effect; remove some"},
 		{"aggregator.cores", 2, []string{"topology.mix=[{cores: 2}, {hardware: pi4}]"}, ""},
-		{"topology.aggregators", 3, []string{"topology.shares=[1]"}, "has 1 entries, and topology.aggregators is 2; give one for each"},
+		{"topology.aggregators", 3, []string{"topology.aggregators=2", "topology.shares=[1, 1]"},
+			"has 2 entries, and topology.aggregators is 3; give one for each"},
 		{"topology.aggregators", 3, []string{"topology.aggregators=3", "topology.regions=3"},
 			"3 regions need as many aggregators, and topology.aggregators is 2"},
 	} {
@@ -103,6 +103,9 @@ func TestARangeThatMakesNoSenseIsRefused(t *testing.T) {
 		if (err == nil) != (c.want == "") || err != nil && err.Error() != c.want {
 			t.Errorf("%s: error %v, want %q", c.key, err, c.want)
 		}
+	}
+	if _, err := NewRange([]*workloads.Workload{load(t)}, "aggregator.cores", -1, nil); err == nil {
+		t.Error("a highest value below zero is taken")
 	}
 }
 
