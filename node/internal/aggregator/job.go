@@ -29,7 +29,7 @@ type stage struct {
 	service *service.Service
 	cpu     time.Duration // besides the scheme's
 	step    bool          // it begins with the job's step of the scheme
-	first   bool          // of its job
+	first   bool          // of its job, if it holds a core
 }
 
 // planJobs lists the stages of each kind of job.
@@ -68,7 +68,7 @@ func (c *Cluster) withWork(stages []stage, w spec.Work) []stage {
 		stages = append(stages, stage{cpu: w.CPU, first: last < 0})
 	}
 	for _, i := range w.Calls {
-		stages = append(stages, stage{service: c.Services[i], first: len(stages) == 0})
+		stages = append(stages, stage{service: c.Services[i]})
 	}
 	return stages
 }

@@ -46,7 +46,7 @@ type Remote struct {
 type Trouble struct {
 	First error
 	Count int // zero if First says it all
-	Kind  string
+	kind  string
 }
 
 // Pings returns an EV's period of pings, and its wait for a pong.
@@ -171,7 +171,7 @@ func (r *Remote) Close() []Trouble {
 		c.HangUp()
 	}
 	r.running.Wait()
-	r.network.Totals.Wire = r.bytes
+	r.network.Totals.Wire, r.network.Totals.Scheme = r.bytes, wire.Traffic{} // the server has its own handshake
 	if count := r.server.HeldBack() - r.heldBack; count > 0 && r.fault == nil {
 		rest := fmt.Errorf("a dial was delayed, since a charger that hangs up leaves its id unused for %v", r.server.Rest())
 		r.troubles = append(r.troubles, Trouble{First: rest, Count: int(count)})
@@ -193,7 +193,7 @@ func (r *Remote) note(kind string, err error) {
 	defer r.mu.Unlock()
 	if errors.Is(err, target.ErrSetup) {
 		r.fault = cmp.Or(r.fault, err)
-	} else if i := slices.IndexFunc(r.troubles, func(t Trouble) bool { return t.Kind == kind }); i >= 0 {
+	} else if i := slices.IndexFunc(r.troubles, func(t Trouble) bool { return t.kind == kind }); i >= 0 {
 		r.troubles[i].Count++
 	} else {
 		r.troubles = append(r.troubles, Trouble{err, 1, kind})

@@ -92,7 +92,7 @@ func TestTheGridSearchFindsTheCheapestPoint(t *testing.T) {
 }
 
 // Only one point holds, and all around it fail with no clue as to why.
-func TestASweepThatIsExhaustiveMissesNothing(t *testing.T) {
+func TestAnEnumerationThatIsExhaustiveMissesNothing(t *testing.T) {
 	g := madeUp{prices: [3]float64{4, 2, 1}}.grid(1)
 	island, safe := point{1, 0, 2}, point{2, 2, 4}
 	g.probe = func(p point) outcome {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/peaksim/peaksim/results"
+	"github.com/peaksim/peaksim/sim/internal/scenario"
 	"github.com/peaksim/peaksim/workloads"
 )
 
@@ -193,7 +194,7 @@ func TestHardwareHasEveryValueOnItsAxisAndAnyOtherKeyAFew(t *testing.T) {
 
 // lifts reports whether more of a key would lift the bottleneck that a run names.
 func lifts(w *workloads.Workload, key, bottleneck string) bool {
-	return (&Range{Path: key}).lifts(w, bottleneck)
+	return (&Range{Path: key}).lifts(w, (&scenario.Scenario{Workload: w}).Limit(bottleneck))
 }
 
 func TestWhichBottlenecksAKeyLifts(t *testing.T) {

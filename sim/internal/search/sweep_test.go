@@ -17,7 +17,7 @@ func at(x, y int) point { return point{x - 1, y - 1} }
 
 func newSheet(probe func(x, y int) outcome) *sheet {
 	s := &sheet{grid: &grid{
-		axes: []axis{{straight(16), 0, true}, {straight(16), 0, true}}, known: map[point]outcome{}, trust: anyLess, width: 1,
+		axes: []axis{{straight(16), 0, true}, {straight(16), 0, true}}, known: map[point]outcome{}, pruning: pruneAllBelow, width: 1,
 		cost:    func(p point) float64 { return float64(10*(p[0]+1) + p[1] + 1) },
 		stopped: func() bool { return false }, prefetch: func([]point) {},
 	}}
@@ -61,19 +61,19 @@ func TestAFailureCoversLessOfEachKeyAsFarAsItIsTrusted(t *testing.T) {
 	s, f := newSheet(nil), failure{at: at(8, 8), lacks: 0b01}
 	for _, c := range []struct {
 		p     point
-		trust trust
+		pruning pruning
 		want  bool
 	}{
-		{at(8, 8), trust{1, false}, true}, {at(1, 1), anyLess, true}, {at(9, 1), anyLess, false}, {at(1, 9), anyLess, false},
-		{at(1, 4), trust{2, true}, true}, {at(1, 3), trust{2, true}, false}, {at(4, 4), trust{2, false}, true},
-		{at(3, 4), trust{2, false}, false},
+		{at(8, 8), pruning{1, false}, true}, {at(1, 1), pruneAllBelow, true}, {at(9, 1), pruneAllBelow, false}, {at(1, 9), pruneAllBelow, false},
+		{at(1, 4), pruning{2, true}, true}, {at(1, 3), pruning{2, true}, false}, {at(4, 4), pruning{2, false}, true},
+		{at(3, 4), pruning{2, false}, false},
 	} {
-		if s.covers(f, c.p, c.trust) != c.want {
+		if s.covers(f, c.p, c.pruning) != c.want {
 			t.Errorf("%+v", c)
 		}
 	}
 	s.axes[1].capacity = false
-	equal(t, "less of a key that is no hardware", s.covers(f, at(8, 7), anyLess), false)
+	equal(t, "less of a key that is no hardware", s.covers(f, at(8, 7), pruneAllBelow), false)
 }
 
 func TestAPointIsProbedOnceAndNotAtAllIfAFailureCoversIt(t *testing.T) {
@@ -243,5 +243,5 @@ func TestPointsArePlayedAheadOnlyIfTheyAreOpen(t *testing.T) {
 	}
 	s.cheapest(100)
 	equal(t, "the most at once", named, 3)
-	equal(t, "the trust afterwards", s.trust, anyLess)
+	equal(t, "the pruning afterwards", s.pruning, pruneAllBelow)
 }
