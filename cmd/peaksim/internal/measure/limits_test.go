@@ -20,6 +20,14 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
+// skipIfShort leaves out a whole measurement, whose chargers rest for a second each time that they hang up.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("measures a server on the wall clock")
+	}
+}
+
 // measureOwn measures a server of the test's own, whose rules the chargers must keep.
 func measureOwn(t *testing.T, o targettest.Options, chargers int, length time.Duration) (*Result, *workloads.Workload, targettest.Tally) {
 	t.Helper()
@@ -31,6 +39,7 @@ func measureStarted(
 	t *testing.T, s *targettest.Server, chargers int, length time.Duration,
 ) (*Result, *workloads.Workload, targettest.Tally) {
 	t.Helper()
+	skipIfShort(t)
 	r, err := run(t.Context(), t, s.Target(), Options{Chargers: chargers, Length: length})
 	if err != nil {
 		t.Fatal(err)
@@ -110,7 +119,14 @@ func TestAdmissionByWaitingBoots(t *testing.T) {
 
 func TestAPoolsLongestWait(t *testing.T) {
 	t.Parallel()
-	r, w, _ := measureOwn(t, targettest.Options{Pool: 2, Delay: 40 * time.Millisecond, PoolWait: time.Second}, 100, 8*time.Second)
+	o := targettest.Options{Pool: 2, Delay: 40 * time.Millisecond, PoolWait: time.Second}
+	r, w, _ := measureOwn(t, o, 100, 8*time.Second)
+	// The generator's CPU time is this process's, with every other test and its server. If that is what
+	// seemed to limit connections, the result rightly has no pool for them, and asks for another try.
+	for tries := 1; r.Connection.Limit == Generator && tries < 4; tries++ {
+		t.Log("the machine was too busy to tell a pool from the load generator, so it is measured again")
+		r, w, _ = measureOwn(t, o, 100, 8*time.Second)
+	}
 	// A busy machine really does add a delay, which is no call to the pool.
 	calls := slices.DeleteFunc(w.Messages[0].Calls, func(name string) bool { return name == "connection-delay" })
 	if len(w.Services) == 0 || !near(time.Duration(w.Services[0].Timeout).Seconds(), 1, 0.25) || len(calls) != 1 ||

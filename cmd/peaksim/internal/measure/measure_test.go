@@ -23,6 +23,7 @@ func run(ctx context.Context, t *testing.T, where target.Options, o Options) (*R
 var small = Options{Chargers: 20, Length: 6 * time.Second}
 
 func TestItFindsTheLimitAndKeepsToItsPlan(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	s := targettest.Start(t, targettest.Options{
 		MaxConnections: 13, Interval: time.Minute, IDTag: "TAG", CallErrors: []string{"MeterValues"},
@@ -84,6 +85,9 @@ func TestItStopsWhenInterrupted(t *testing.T) {
 	t.Parallel()
 	for step := range int64(8) {
 		t.Run("", func(t *testing.T) {
+			if step > 3 {
+				skipIfShort(t)
+			}
 			t.Parallel()
 			ctx, cancel := context.WithCancel(t.Context())
 			o := Options{Chargers: 10, Length: 100 * time.Millisecond, Progress: func(done, _ int64) {
@@ -100,6 +104,7 @@ func TestItStopsWhenInterrupted(t *testing.T) {
 }
 
 func TestAnInterruptLeavesNoTransactionOpen(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	s := targettest.Start(t, targettest.Options{Delay: 20 * time.Millisecond})
 	ctx, cancel := context.WithCancel(t.Context())
