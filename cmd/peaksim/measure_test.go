@@ -15,6 +15,10 @@ import (
 )
 
 func TestMeasureWritesAWorkloadThatRuns(t *testing.T) {
+	if testing.Short() {
+		t.Skip("measures a server, and loads it twice, on the wall clock")
+	}
+	t.Parallel()
 	s := targettest.Start(t, targettest.Options{Scheme: "wss", Password: "hunter2"})
 	dir := t.TempDir()
 	peaksim := func(password string, args ...string) (stdout, stderr string, status int) {

@@ -42,6 +42,9 @@ func wantInterrupted(t *testing.T, cmd *exec.Cmd, signals ...syscall.Signal) {
 
 // The server takes 4 s over each call, which is longer than the grace.
 func TestASignalLetsChargersLeaveARealServer(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits for a slow server")
+	}
 	t.Parallel()
 	s := targettest.Start(t, targettest.Options{Scheme: "ws", Delay: 4 * time.Second})
 	dir := t.TempDir()
@@ -68,6 +71,9 @@ func TestASignalEndsACommandThatIsStuck(t *testing.T) {
 	t.Parallel()
 	for _, args := range [][]string{{"fit", "summary.json"}, {"run", "summary.json"}, {"report", "."}} {
 		t.Run(args[0], func(t *testing.T) {
+			if testing.Short() && args[0] == "report" {
+				t.Skip("waits for the whole grace")
+			}
 			t.Parallel()
 			dir := t.TempDir()
 			path := filepath.Join(dir, "summary.json")
@@ -90,6 +96,9 @@ func TestASignalEndsACommandThatIsStuck(t *testing.T) {
 }
 
 func TestSignalsWhileSavingLeaveEarlierResultsWhole(t *testing.T) {
+	if testing.Short() {
+		t.Skip("plays and saves two weeks")
+	}
 	t.Parallel()
 	dir := t.TempDir()
 	mustSucceed(t, command(t, dir, "run", "smoke", "--engine", "model", "--out", "kept"))
