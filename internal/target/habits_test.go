@@ -3,6 +3,7 @@ package target_test
 import (
 	"context"
 	"errors"
+	"flag"
 	"io"
 	"net"
 	"net/http"
@@ -14,6 +15,12 @@ import (
 	"github.com/peaksim/peaksim/internal/target"
 	"github.com/peaksim/peaksim/internal/target/targettest"
 )
+
+// The tests spend their time waiting for servers, so they need not take turns for the cores.
+func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "32")
+	m.Run()
+}
 
 var versions = []string{"1.6", "2.0.1"}
 
@@ -102,6 +109,9 @@ func TestAnAbandonedHandshakeIsClosedAndNotReset(t *testing.T) {
 }
 
 func TestLeavingWaitsUntilTheServerLetsAChargerInQuickly(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits for a slow server to clear 20 connections away")
+	}
 	t.Parallel()
 	server, chargers := start(t, targettest.Options{CleanUp: 100 * time.Millisecond}, "")
 	for charger := range 20 {
@@ -122,6 +132,9 @@ func TestAnIDRestsBeforeItIsUsedAgain(t *testing.T) {
 }
 
 func TestAServerThatStillHoldsTheIDIsTriedAgain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits for a server to let go of an id")
+	}
 	t.Parallel()
 	for _, way := range []targettest.Duplicate{targettest.Conflict, targettest.Unauthorized, targettest.CloseNew, targettest.DropNew} {
 		t.Run("", func(t *testing.T) {
@@ -132,6 +145,33 @@ func TestAServerThatStillHoldsTheIDIsTriedAgain(t *testing.T) {
 				t.Error("the server never held the id")
 			}
 		})
+	}
+}
+
+func TestEachWayOfHoldingAnIDIsRecognised(t *testing.T) {
+	t.Parallel()
+	for _, way := range []targettest.Duplicate{targettest.Conflict, targettest.Unauthorized, targettest.CloseNew, targettest.DropNew} {
+		t.Run("", func(t *testing.T) {
+			t.Parallel()
+			_, chargers := start(t, targettest.Options{Linger: time.Hour, Duplicate: way}, "")
+			mustConnect(t, chargers, 0).HangUp()
+			c, err := chargers.Dial(t.Context(), 0)
+			if err == nil {
+				_, err = c.Call(t.Context(), target.Boot)
+			}
+			if !errors.Is(err, target.ErrHeld) {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+func TestTheRestDoublesUpToSixteenSeconds(t *testing.T) {
+	_, chargers := start(t, targettest.Options{}, "")
+	for _, seconds := range []time.Duration{1, 2, 4, 8, 16, 16} {
+		if rest, longer := chargers.Rest(), chargers.LengthenRest(); rest != seconds*time.Second || longer != (seconds < 16) {
+			t.Errorf("a rest of %v, lengthened %v; want %d s", rest, longer, seconds)
+		}
 	}
 }
 
@@ -218,17 +258,20 @@ func TestTags(t *testing.T) {
 func TestEveryTransactionIsStoppedWithItsOwnID(t *testing.T) {
 	t.Parallel()
 	for _, version := range versions {
-		server, chargers := start(t, targettest.Options{}, version)
-		mustConnect(t, chargers, 0, target.Start).HangUp()
-		mustConnect(t, chargers, 1, target.Start).HangUp()
-		mustConnect(t, chargers, 2, target.Start, target.Start)
-		mustConnect(t, chargers, 0, target.Meter, target.Stop)
-		if seen := server.Tally(); seen.Started != 4 || seen.Transactions != 2 {
-			t.Errorf("OCPP %s, before leaving: %+v", version, seen)
-		}
-		if err := chargers.Leave(); err != nil || server.Tally().Transactions > 0 {
-			t.Errorf("OCPP %s: %v, %+v", version, err, server.Tally())
-		}
+		t.Run(version, func(t *testing.T) {
+			t.Parallel()
+			server, chargers := start(t, targettest.Options{}, version)
+			mustConnect(t, chargers, 0, target.Start).HangUp()
+			mustConnect(t, chargers, 1, target.Start).HangUp()
+			mustConnect(t, chargers, 2, target.Start, target.Start)
+			mustConnect(t, chargers, 0, target.Meter, target.Stop)
+			if seen := server.Tally(); seen.Started != 4 || seen.Transactions != 2 {
+				t.Errorf("OCPP %s, before leaving: %+v", version, seen)
+			}
+			if err := chargers.Leave(); err != nil || server.Tally().Transactions > 0 {
+				t.Errorf("OCPP %s: %v, %+v", version, err, server.Tally())
+			}
+		})
 	}
 }
 
@@ -236,14 +279,17 @@ func TestAStartThatHadNoAnswerIsStillStopped(t *testing.T) {
 	t.Parallel()
 	for _, version := range versions {
 		for _, o := range []targettest.Options{{Fault: targettest.LosesStart}, {Delay: 300 * time.Millisecond}} {
-			server, chargers := start(t, o, version)
-			c := mustConnect(t, chargers, 0)
-			ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
-			_, _ = c.Call(ctx, target.Start)
-			cancel()
-			if err := chargers.Leave(); err != nil || server.Tally().Started != 1 || server.Tally().Transactions > 0 {
-				t.Errorf("OCPP %s: %v, %+v", version, err, server.Tally())
-			}
+			t.Run(version, func(t *testing.T) {
+				t.Parallel()
+				server, chargers := start(t, o, version)
+				c := mustConnect(t, chargers, 0)
+				ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+				_, _ = c.Call(ctx, target.Start)
+				cancel()
+				if err := chargers.Leave(); err != nil || server.Tally().Started != 1 || server.Tally().Transactions > 0 {
+					t.Errorf("OCPP %s: %v, %+v", version, err, server.Tally())
+				}
+			})
 		}
 	}
 }

@@ -179,28 +179,32 @@ func TestHTTPSIsHeld(t *testing.T) {
 }
 
 func TestRefusalsAreReplies(t *testing.T) {
+	t.Parallel()
 	for _, version := range []string{"1.6", "2.0.1"} {
-		o := targettest.Start(t, targettest.Options{PendingBoots: 1, Interval: time.Second, IDTag: "TAG",
-			CallErrors: []string{"Heartbeat"}}).Target()
-		o.Version, o.IDTag = version, "OTHER"
-		c := connect(t, o)
-		_, err := c.Call(t.Context(), target.Heartbeat)
-		if e, ok := errors.AsType[*target.CallError](err); !ok || e.Code != "InternalError" || strings.Contains(e.Error(), "\x1b") {
-			t.Errorf("got %q", err)
-		}
-		for _, step := range []struct {
-			action target.Action
-			want   target.Reply
-		}{
-			{target.Boot, target.Reply{Status: "Pending", Interval: time.Second}},
-			{target.Boot, target.Reply{Accepted: true, Status: "Accepted", Interval: time.Second}},
-			{target.Authorize, target.Reply{Status: "Invalid"}},
-			{target.Start, target.Reply{Status: "Invalid"}},
-		} {
-			if got, err := c.Call(t.Context(), step.action); err != nil || got != step.want {
-				t.Errorf("%s %s: %+v, %v", version, step.action, got, err)
+		t.Run(version, func(t *testing.T) {
+			t.Parallel()
+			o := targettest.Start(t, targettest.Options{PendingBoots: 1, Interval: time.Second, IDTag: "TAG",
+				CallErrors: []string{"Heartbeat"}}).Target()
+			o.Version, o.IDTag = version, "OTHER"
+			c := connect(t, o)
+			_, err := c.Call(t.Context(), target.Heartbeat)
+			if e, ok := errors.AsType[*target.CallError](err); !ok || e.Code != "InternalError" || strings.Contains(e.Error(), "\x1b") {
+				t.Errorf("got %q", err)
 			}
-		}
+			for _, step := range []struct {
+				action target.Action
+				want   target.Reply
+			}{
+				{target.Boot, target.Reply{Status: "Pending", Interval: time.Second}},
+				{target.Boot, target.Reply{Accepted: true, Status: "Accepted", Interval: time.Second}},
+				{target.Authorize, target.Reply{Status: "Invalid"}},
+				{target.Start, target.Reply{Status: "Invalid"}},
+			} {
+				if got, err := c.Call(t.Context(), step.action); err != nil || got != step.want {
+					t.Errorf("%s %s: %+v, %v", version, step.action, got, err)
+				}
+			}
+		})
 	}
 }
 
