@@ -2,13 +2,14 @@ package network_test
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/peaksim/peaksim/node/internal/spec"
-	"github.com/peaksim/peaksim/node/internal/wire"
 	"github.com/peaksim/peaksim/scheme"
 	"github.com/peaksim/peaksim/topology"
 )
@@ -108,16 +109,13 @@ func TestEarlyConnectionsAreMadeInBatchesThatCanBeInterrupted(t *testing.T) {
 	}
 }
 
-// An aggregator's host waits two hours for a message, and for as long as the EV's steps take.
-func TestHostsWaitForAnEVThatIsVerySlow(t *testing.T) {
-	c := config(1, func(c *spec.Config) { c.Client.Steps = []time.Duration{time.Hour, 0, 0, 0} })
-	r, err := playOnHosts(t, c, func(r *rig) {
-		e := r.ev(1).dialAt(0)
-		r.at(30*ms, func() { e.passive = true })
-		e.sendAt(179*time.Minute, wire.Call{Step: 2})
+func TestHangingUpClosesBothSessionsWhileTheRunGoesOn(t *testing.T) {
+	var closed atomic.Int32
+	r, err := playOnHosts(t, config(1, when("close", func() error { closed.Add(1); return nil })), func(r *rig) {
+		hangsUpAt(35 * ms)(r)
+		r.at(time.Second, func() { r.note(fmt.Sprint(closed.Load(), " closed")) })
 	}, noCheck)
-	r.want("20ms #1 connected, 30ms 1 open, 41ms #1 answered, 2h59m0.012s 0 open, 2h59m0.022s #1 finished (2h59m0.012s)")
-	if err != nil {
+	if r.want("20ms #1 connected, 30ms 1 open, 45.000001ms 0 open, 1s 2 closed"); err != nil {
 		t.Error(err)
 	}
 }

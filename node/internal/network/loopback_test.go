@@ -25,6 +25,9 @@ func TestLoopbackAddsTheWholeLink(t *testing.T) {
 		"Noise":    {config(1, noise), oneDial, "60ms #1 connected, 70ms 1 open, 80ms #1 answered, 90ms 0 open, 100ms #1 finished (90ms)", both},
 		"late":     {config(1, waits50ms), thinksFor(51 * ms), "20ms #1 connected, 81ms #1 broken", nil},
 		"rejected": {config(1, when("step 1", rejects)), oneDial, "20ms #1 connected, 30ms 1 open, 30ms 0 open, 30ms #1 broken", first},
+		"in time": {
+			config(1, waits50ms, when("step 1", rejects)), thinksFor(40 * ms), "20ms #1 connected, 70ms 1 open, 70ms 0 open, 70ms #1 broken", first,
+		},
 		"left": {
 			config(1, when("step 2", rejects)), oneDial, "20ms #1 connected, 30ms 1 open, 30ms #1 broken, 30ms 0 open", first,
 		},

@@ -57,7 +57,7 @@ func (s toy) RegisterEV(id string, _ io.Reader) (scheme.EV, error) { return s, s
 func (s toy) Connect(io.Reader) scheme.Session                     { return &toy{s.hook, 0} }
 func (s toy) Accept(io.Reader) scheme.Session                      { return &toy{s.hook, 1} }
 func (toy) Key() []byte                                            { return []byte("key") }
-func (toy) Close()                                                 {}
+func (s toy) Close()                                               { _ = s.do("close") }
 
 func (s *toy) Step(in []byte) ([]byte, error) {
 	step := s.step

@@ -221,19 +221,23 @@ func TestConnectionsOneAfterAnotherShareTheirMemory(t *testing.T) {
 		config spec.Config
 		hangUp time.Duration
 	}{
-		"finished":     {config(1, slow), 500 * ms},
-		"left dialled": {config(1, slow), 5 * ms},
-		"left in work": {config(1, slow), 25 * ms},
-		"reset":        {config(1, func(c *spec.Config) { c.Backend.MaxConnections = new(0) }), 500 * ms},
-		"left closed":  {config(1, held, func(c *spec.Config) { c.Backend.MaxConnections = new(0) }), 35 * ms},
-		"refused":      {config(1, struck(outage.Event{Kind: "crash", To: time.Hour, Reset: true})), 500 * ms},
+		"finished":           {config(1, slow), 500 * ms},
+		"left dialled":       {config(1, slow), 5 * ms},
+		"left in work":       {config(1, slow), 25 * ms},
+		"reset":              {config(1, func(c *spec.Config) { c.Backend.MaxConnections = new(0) }), 500 * ms},
+		"left closed":        {config(1, held, func(c *spec.Config) { c.Backend.MaxConnections = new(0) }), 35 * ms},
+		"left after a reset": {config(1, func(c *spec.Config) { c.Backend.MaxConnections = new(0) }), 500 * ms},
+		"refused":            {config(1, struck(outage.Event{Kind: "crash", To: time.Hour, Reset: true})), 500 * ms},
 	} {
 		ends := map[wire.End]bool{}
 		playDirectly(t, c.config, func(r *rig) {
 			for i := range time.Duration(100) {
 				r.at(i*time.Second, func() {
 					e := r.ev(1).dial()
-					ends[e.End] = true
+					ends[e.End], e.passive = true, name == "left after a reset"
+					if e.passive {
+						e.sendAt(i*time.Second+21*ms, wire.Call{})
+					}
 					e.hangUpAt(i*time.Second + c.hangUp)
 				})
 			}

@@ -193,6 +193,7 @@ func TestBytesAreCountedWhenAnEVCloses(t *testing.T) {
 			if c.reset {
 				ev.ResetMeter()
 			}
+			time.Sleep(10 * time.Minute) // in which yamux is to send nothing of its own
 			ev.Call(1)
 			err := errors.Join(ev.Close(), ev.Close()) // which waits for a round trip
 			message, ok := a.ReadMessage()
@@ -205,6 +206,37 @@ func TestBytesAreCountedWhenAnEVCloses(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAnEVNeedsNoReaderToSendOn(t *testing.T) {
+	onBed(t, nil, func(b *bed) {
+		ev, _ := b.shake(wire.Opening{}, 0)
+		start := time.Now()
+		if _, err := ev.stream.Write(make([]byte, 1<<20)); err != nil || time.Since(start) != 0 {
+			t.Errorf("a megabyte waited for %v of virtual time, %v", time.Since(start), err)
+		}
+	})
+}
+
+func TestAFinishWithAnotherKeyIsBroken(t *testing.T) {
+	onNetwork(t, func(e *AggregatorEnd) {
+		e.Work(1, e.First)
+		e.Reply(wire.Signal{Kind: wire.Answered})
+		e.Read(2)
+		_ = wire.WriteReply(e.stream, wire.Reply{Signal: wire.Signal{Kind: wire.Finished}, Digest: wire.KeyDigest(nil)})
+	}, func(n *Network) {
+		if got := shake(n); got != wire.Broken {
+			t.Errorf("the handshake ended in %d", got)
+		}
+	})
+}
+
+func TestAnEVWithNoKeyAgreesWithNobody(t *testing.T) {
+	onBed(t, nil, func(b *bed) {
+		if ev, _ := b.begin(wire.Opening{}, 0); ev.agrees(wire.KeyDigest(nil)) {
+			t.Error("two empty keys were taken for a shared one")
+		}
+	})
 }
 
 func TestOnlyARedirectToAnAggregatorIsFollowed(t *testing.T) {
@@ -307,6 +339,24 @@ func TestBeaconsReachEachNeighbourInOrder(t *testing.T) {
 		}
 		if g.Take(1, 2); !strings.Contains(fmt.Sprint(b.Err()), "aggregator 2 did not reach aggregator 3") {
 			t.Error(b.Err())
+		}
+	})
+}
+
+func TestNeighboursThatAreFarApartStillGossip(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		defer time.Sleep(time.Minute)
+		memory := topology.NewMemory(2 * time.Second)
+		n, err := New(Config{Scheme: synthetic.New(), Protocol: wire.NewProtocol(synthetic.New(), true, nil), Aggregators: 2, Medium: memory})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer n.Close()
+		if err = n.Listen(memory, time.Minute, nil); err == nil {
+			_, err = n.StartGossip(topology.NewMap(topology.Spec{Aggregators: 2, Regions: 1, Shape: topology.Mesh}), memory.Latency())
+		}
+		if err != nil {
+			t.Error(err)
 		}
 	})
 }
