@@ -12,6 +12,7 @@ import (
 
 // Both halves are on one stage, whose clock counts only what the link adds: TCP and the jobs take no time by it.
 func TestLoopbackAddsTheWholeLink(t *testing.T) {
+	t.Parallel()
 	waits50ms := func(c *spec.Config) { c.Backend.Timeout = 50 * ms }
 	both, first := []time.Duration{ms, 2 * ms}, []time.Duration{ms}
 	for name, c := range map[string]struct {

@@ -1,6 +1,7 @@
 package network_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -12,6 +13,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/coder/websocket"
 
 	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/internal/target"
@@ -31,20 +34,33 @@ type remoteRig struct {
 	close    func() []network.Trouble
 }
 
-// newRemote starts a server. Over ws:// the probe's charger goes to a sound one, so that a fault meets only the test's EVs.
+// answerProbe accepts a boot, and hangs up at the first ping. A charger that did not hang up itself needs no rest.
+func answerProbe(w http.ResponseWriter, r *http.Request) {
+	ctx, hangUp := context.WithCancel(r.Context())
+	defer hangUp()
+	ws, err := websocket.Accept(w, r, &websocket.AcceptOptions{
+		Subprotocols: []string{"ocpp1.6"}, OnPingReceived: func(context.Context, []byte) bool { hangUp(); return false },
+	})
+	if err != nil {
+		return
+	}
+	defer func() { _ = ws.CloseNow() }()
+	for _, text, err := ws.Read(ctx); err == nil; _, text, err = ws.Read(ctx) {
+		const accepted = `[3,%s,{"status":"Accepted","currentTime":"2025-01-01T00:00:00Z","interval":300}]`
+		_ = ws.Write(ctx, websocket.MessageText, fmt.Appendf(nil, accepted, strings.Split(string(text), ",")[1]))
+	}
+}
+
+// newRemote starts a server. Over ws:// the probe is answered apart, so that a fault meets only the test's EVs.
 func newRemote(t *testing.T, c spec.Config, o targettest.Options) *remoteRig {
 	t.Helper()
 	r := &remoteRig{rig: newStage(t).newRig(c), server: targettest.Start(t, o)}
 	where := r.server.Target()
 	if where.IDTag = ""; o.Scheme == "" {
-		sound := targettest.Start(t, targettest.Options{})
-		front := httptest.NewServer(&httputil.ReverseProxy{Rewrite: func(p *httputil.ProxyRequest) {
-			to := r.server
-			if strings.HasSuffix(p.In.URL.Path, "00001") {
-				to = sound
-			}
-			p.SetURL(&url.URL{Scheme: "http", Host: to.Socket.Addr().String()})
-		}})
+		paths := http.NewServeMux()
+		paths.HandleFunc("/PEAKSIM00001", answerProbe)
+		paths.Handle("/", httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: r.server.Socket.Addr().String()}))
+		front := httptest.NewServer(paths)
 		t.Cleanup(front.Close)
 		where.URL = "ws://" + front.Listener.Addr().String()
 	}
@@ -57,7 +73,7 @@ func newRemote(t *testing.T, c spec.Config, o targettest.Options) *remoteRig {
 
 // join connects the EVs from 1 to early before the run. The actions are those of the messages from 1.
 func (r *remoteRig) join(early uint32, actions ...target.Action) (evs []*ev, err error) {
-	pings := func(uint32) (period, timeout time.Duration) { return r.pings, 200 * ms }
+	pings := func(uint32) (period, timeout time.Duration) { return r.pings, 150 * ms }
 	r.Remote, err = r.net.DialRemote(r.t.Context(), r.conductor, r.chargers, actions, pings, func() {
 		for number := range early {
 			evs = append(evs, r.ev(1+number).open())
@@ -281,6 +297,41 @@ func TestFourScoutsHangUpAheadOfAnOutage(t *testing.T) {
 	r.awaitOpen(6 - 4)
 	r.wantClosed("", "")
 	r.want("")
+}
+
+func TestTheClockStandsStillUntilAnOutagesChargersMayDialAgain(t *testing.T) {
+	t.Parallel()
+	r := newRemote(t, config(1, held, struck(outage.Event{Kind: "power-cut", From: time.Second, To: time.Minute})), targettest.Options{})
+	r.mustJoin(1)[0].hangUpAt(999 * ms)
+	r.ev(1).dialAt(1001 * ms)
+	r.expect(1001*ms, "1.001s #1 connected, 1.001s #1 finished (1.001s)")
+	if troubles := r.close(); len(troubles) > 0 {
+		t.Error(troubles)
+	}
+}
+
+func TestOnlyTheDialsOfTheRunCountAsDelayed(t *testing.T) {
+	t.Parallel()
+	r := newRemote(t, config(1), targettest.Options{})
+	for r.chargers.LengthenRest() {
+	}
+	before, err := r.chargers.Dial(t.Context(), 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	before.HangUp()
+	go func() { _, _ = r.chargers.Dial(t.Context(), 1) }()
+	r.await(0, func() bool { return r.chargers.HeldBack() > 0 })
+	r.mustJoin(0)
+	r.wantClosed("", "")
+}
+
+func TestAPowerCutIsNoCrash(t *testing.T) {
+	t.Parallel()
+	r := newRemote(t, config(1, struck(outage.Event{Kind: "power-cut", From: ms, To: time.Minute})), terminator)
+	r.mustJoin(0)
+	r.ev(1).dialAt(0).think = time.Second
+	r.expect(time.Second, "0s #1 connected, 1s #1 finished (1s)")
 }
 
 func TestACrashIsPlayedOnTheChargersSide(t *testing.T) {

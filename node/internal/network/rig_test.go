@@ -21,9 +21,9 @@ import (
 	"github.com/peaksim/peaksim/topology"
 )
 
-// The tests of a real server each wait out a charger's rest, so they need not take turns for the cores.
+// Two tests wait out a charger's rest, and should not keep the others off the cores.
 func TestMain(m *testing.M) {
-	_ = flag.Set("test.parallel", "64")
+	_ = flag.Set("test.parallel", "32")
 	m.Run()
 }
 

@@ -42,6 +42,7 @@ func twoCalls(r *rig) {
 }
 
 func TestEventsAndHostsGiveTheSameTimesAndBytes(t *testing.T) {
+	t.Parallel()
 	waits50ms := func(c *spec.Config) { c.Backend.Timeout = 50 * ms }
 	crash := func(from time.Duration, reset bool) func(*spec.Config) {
 		return struck(outage.Event{Kind: "crash", From: from, To: time.Second, Reset: reset})
@@ -191,10 +192,11 @@ func TestAConnectionIsHeldOnceTheAggregatorHasFinishedItsHandshake(t *testing.T)
 
 // The second EV dials another aggregator just after the first has hung up, and may be given its memory.
 func TestNothingOfAClosedConnectionReachesTheNext(t *testing.T) {
+	t.Parallel()
 	for name, change := range map[string]func(*spec.Config){
 		"a handshake": func(*spec.Config) {},
 		"a long job":  func(c *spec.Config) { c.Machines[0].Steps[1] = 50 * ms },
-		"a reset":     func(c *spec.Config) { c.Backend.MaxConnections = new(1); c.Held = nil },
+		"a reset":     func(c *spec.Config) { c.Backend.MaxConnections = new(1) },
 		"a refusal":   struck(outage.Event{Kind: "crash", To: time.Second, Reset: true, Scope: outage.Scope{Aggregator: 1}}),
 	} {
 		for at := ms; at < 130*ms; at += ms {
