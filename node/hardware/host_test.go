@@ -34,6 +34,13 @@ func quick() (Bench, *int) {
 	}}}}, samples
 }
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("calibrates this machine")
+	}
+}
+
 func loadHost(t *testing.T, b Bench) *Profile {
 	t.Helper()
 	p, err := b.Load(t.Context(), "host", "")
@@ -45,6 +52,7 @@ func loadHost(t *testing.T, b Bench) *Profile {
 }
 
 func TestHostIsCalibratedOnceAndAgainIfDamaged(t *testing.T) {
+	skipIfShort(t)
 	home := t.TempDir()
 	newProcess(t, home)
 	bench, samples := quick()
@@ -87,6 +95,9 @@ func TestHostWithoutACache(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, home := range []string{file, ""} {
+		if testing.Short() && home == "" {
+			break
+		}
 		newProcess(t, home)
 		bench, samples := quick()
 		p, again := loadHost(t, bench), loadHost(t, bench)
@@ -97,6 +108,7 @@ func TestHostWithoutACache(t *testing.T) {
 }
 
 func TestPlainLoadCalibratesOnlyForACost(t *testing.T) {
+	skipIfShort(t)
 	home := t.TempDir()
 	newProcess(t, home)
 	p, err := Load("Host", "")
@@ -126,6 +138,9 @@ func TestFailedCalibrationIsNotKept(t *testing.T) {
 		{extra(scheme.Hash, 1, nil), "measured twice"},
 		{Bench{Length: time.Hour, Progress: func(_, _ int64) { cancel() }}, "context canceled"},
 	} {
+		if testing.Short() && c.want == "took no time" { // which shows only after five rounds
+			continue
+		}
 		if _, err := c.Load(ctx, "host", ""); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%v, want %q", err, c.want)
 		}
@@ -143,6 +158,7 @@ func TestProcessorOfARMBoard(t *testing.T) {
 }
 
 func TestWhatIsAddedToHostIsKept(t *testing.T) {
+	skipIfShort(t)
 	home := t.TempDir()
 	newProcess(t, home)
 	threads := runtime.GOMAXPROCS(0)
