@@ -6,6 +6,7 @@ import (
 )
 
 func TestColumnsAreFound(t *testing.T) {
+	t.Parallel()
 	// T1 to T4 are stamps in rising order, D1 and D2 dates, C1 and C2 times of day.
 	values := strings.NewReplacer("T1", "2024-03-25 17:00", "T2", "2024-03-25 18:05", "T3", "2024-03-25 21:40", "T4", "2024-03-26 06:00",
 		"D1", "2024-03-25", "D2", "2024-03-26", "C1", "18:05", "C2", "06:00")

@@ -30,6 +30,7 @@ func (e *endless) Read(p []byte) (int, error) {
 }
 
 func TestEndlessInputMeetsALimit(t *testing.T) {
+	t.Parallel()
 	const record = `{"start":"2024-03-25 18:05"`
 	for _, c := range []struct {
 		begin, repeat string

@@ -107,6 +107,7 @@ func checkEvening(t *testing.T, l *Log) {
 }
 
 func TestMessageLogsGiveTheirTransactions(t *testing.T) {
+	t.Parallel()
 	for version, version2 := range map[string]bool{"1.6": false, "2.0.1": true} {
 		for name, text := range messageForms(version2) {
 			t.Run(version+" "+name, func(t *testing.T) { checkEvening(t, mustRead(t, text, oslo)) })

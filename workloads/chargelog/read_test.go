@@ -321,6 +321,10 @@ func TestOptionErrorKeepsItsCause(t *testing.T) {
 
 // TestPublishedLogs checks real exports against figures computed independently.
 func TestPublishedLogs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reads large files")
+	}
+	t.Parallel()
 	dir := filepath.Join("..", "..", "..", "shared", "logs")
 	data, err := os.ReadFile(filepath.Join(dir, "expected.json"))
 	if errors.Is(err, os.ErrNotExist) {

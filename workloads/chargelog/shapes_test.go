@@ -143,6 +143,7 @@ var shapes = map[string]shape{
 var someChargers = []string{"garage", "CP-0042", "100", "NO*ABC*E7", "drive_way"}
 
 func TestShapesOfLog(t *testing.T) {
+	t.Parallel()
 	for name, s := range shapes {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -157,7 +158,9 @@ func TestShapesOfLog(t *testing.T) {
 			if got := slices.Sorted(slices.Values(l.Sites)); !s.alone && !slices.Equal(got, slices.Sorted(slices.Values(names))) {
 				t.Errorf("chargers %q", got)
 			}
-			checkResaved(t, text, oslo, l)
+			if !testing.Short() || name == "SteVe, with tabs" {
+				checkResaved(t, text, oslo, l)
+			}
 		})
 	}
 }
@@ -171,8 +174,12 @@ func manyChargers(n int) (names []string) {
 
 // In a large fleet, the sample holds few messages of any one charger.
 func TestTheChargerIsToldFromThreadsAndSessions(t *testing.T) {
+	t.Parallel()
 	s := shape{line: "<U " + iso + "> pod-<R> [<S>] <in|out> <C> <F> took <R> ms"}
 	for _, n := range []int{2, 30, 600} {
+		if testing.Short() && n > 30 {
+			break
+		}
 		all, want := traffic(manyChargers(n)...)
 		want.check(t, mustRead(t, s.write(all), oslo))
 	}
@@ -191,8 +198,12 @@ func TestOneChargerIsNotTakenForSeveral(t *testing.T) {
 }
 
 func TestRatesAreWithheldIfTheChargerCannotBeTold(t *testing.T) {
+	t.Parallel()
 	for _, line := range []string{"<in|out> <F>", "INFO: <receive message|send> <F>", "worker-<R> <F>", "[<S>] <F>"} {
 		for _, n := range []int{2, 3, 40} {
+			if testing.Short() && n > 3 && line != "[<S>] <F>" {
+				break
+			}
 			all, want := traffic(manyChargers(n)...)
 			l := mustRead(t, shape{line: "<U " + iso + "> " + line}.write(all), oslo)
 			if wantWarning(t, l, "no rate was measured"); *l.Messages != (Messages{}) || l.HourHistogram() != want.Hours {
@@ -203,6 +214,7 @@ func TestRatesAreWithheldIfTheChargerCannotBeTold(t *testing.T) {
 }
 
 func TestAdviceWorksOnItsFile(t *testing.T) {
+	t.Parallel()
 	// Sorted by charger, the sample shows only one.
 	all, want := traffic(manyChargers(3)...)
 	slices.SortStableFunc(all, func(a, b exchange) int { return strings.Compare(a.charger, b.charger) })
@@ -227,6 +239,10 @@ func TestATextLogIsFilteredByCharger(t *testing.T) {
 }
 
 func TestFramesAfterAPreamble(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reads 26 MB of preambles")
+	}
+	t.Parallel()
 	all, want := traffic(someChargers...)
 	for name, line := range map[string]string{
 		"SteVe":               "2025-06-17 12:00:00,000 INFO Applied a step, of many\n",

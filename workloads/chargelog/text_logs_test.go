@@ -80,6 +80,7 @@ func checkResaved(t *testing.T, text string, o Options, want *Log) {
 
 // The files have the shapes that real software writes, with invented values.
 func TestLogsOfRealSoftware(t *testing.T) {
+	t.Parallel()
 	var expected map[string]figures
 	data, err := os.ReadFile("testdata/messages/expected.json")
 	if err := errors.Join(err, json.Unmarshal(data, &expected)); err != nil {
@@ -95,7 +96,9 @@ func TestLogsOfRealSoftware(t *testing.T) {
 			if want.Used > 0 {
 				l := mustRead(t, text, o)
 				want.check(t, l)
-				checkResaved(t, text, o, l)
+				if !testing.Short() || name == "everest_frames_over_lines.log" || name == "zaptec_history.json" {
+					checkResaved(t, text, o, l)
+				}
 				return
 			}
 			for form, text := range resaved(text) {

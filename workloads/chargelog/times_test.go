@@ -8,6 +8,7 @@ import (
 )
 
 func TestNotations(t *testing.T) {
+	t.Parallel()
 	// 18:05:09 in Oslo that day is 17:05:09 UTC, epoch 1711386309, serial 45376.75357639.
 	for want, spellings := range map[string][]string{
 		"2024-03-25 18:05:09": {
