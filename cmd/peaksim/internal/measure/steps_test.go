@@ -156,7 +156,8 @@ func TestACallThatFailsIsLeftOutAndARefusalIsNamed(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := m.result
-	if got := namesOf(r.Calls, func(Operation) bool { return true }); got != "authorize, heartbeat, start-or-stop, status" || r.HeartbeatS != 60 {
+	got := namesOf(r.Calls, func(Operation) bool { return true })
+	if got != "authorize, heartbeat, start-or-stop, status" || r.HeartbeatS != 60 {
 		t.Errorf("measured %s, and a heartbeat every %v s", got, r.HeartbeatS)
 	}
 	for _, want := range []string{"meter was not measured", "authorize with Invalid"} {
