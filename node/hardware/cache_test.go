@@ -56,7 +56,8 @@ func TestOneCalibration(t *testing.T) {
 		messages.Source != dial.Source+", less the cryptography" || micros(p, Connection) != 1250 {
 		t.Errorf("%d samples gave %+v", *samples, p.Ops)
 	}
-	if p.Name != "host" || p.Power != VCPUs(1) || !strings.HasSuffix(p.Summary, runtime.Version()) || !reflect.DeepEqual(p, bench.readCache(path)) {
+	if p.Name != "host" || p.Power != VCPUs(1) || !strings.HasSuffix(p.Summary, runtime.Version()) ||
+		!reflect.DeepEqual(p, bench.readCache(path)) {
 		t.Errorf("%+v", p)
 	}
 	// A pairing is thousands of times the work of a hash.
@@ -105,7 +106,8 @@ func TestHostIsReadOnceAndEachCallerHasACopy(t *testing.T) {
 		t.Fatal(err)
 	}
 	// Zhang's aggregator does two Chebyshev maps and five hashes.
-	if cost, err := pending.Cost(zhang.New(), Aggregator); err != nil || cost.Total(Aggregator) != 7*3*time.Microsecond || cost.Basis != Measured {
+	cost, err := pending.Cost(zhang.New(), Aggregator)
+	if err != nil || cost.Total(Aggregator) != 7*3*time.Microsecond || cost.Basis != Measured {
 		t.Errorf("%+v, %v", cost, err)
 	}
 }

@@ -62,7 +62,8 @@ func TestWhichTimeAnOperationIsGiven(t *testing.T) {
 }
 
 func TestAWholeSidesTimeIsSplitByItsOperations(t *testing.T) {
-	hash, total := []Timing{{Op: scheme.Hash, Micros: 1, Basis: Measured}}, Totals{Scheme: "toy", EVMs: 0.01, AggregatorMs: 0.012, Basis: Estimated}
+	hash := []Timing{{Op: scheme.Hash, Micros: 1, Basis: Measured}}
+	total := Totals{Scheme: "toy", EVMs: 0.01, AggregatorMs: 0.012, Basis: Estimated}
 	for name, c := range map[string]struct {
 		schemes []Totals
 		kind    scheme.Kind
@@ -98,9 +99,11 @@ func TestWarningsOfACalibration(t *testing.T) {
 		{Profile{Ops: spreads(0.25), cachedIn: "file"}, "", ""},
 		{Profile{Ops: spreads(0.26)}, "the machine's speed varied by 26%", "when it is idle"},
 		{Profile{Ops: spreads(0.5), cachedIn: "file"}, "the machine's speed varied by 50%", "when it is idle, by deleting file"},
-		{Profile{Name: "host", uncached: errors.New("full")}, "the calibration of host was not saved", "(full); to keep one, use 'peaksim calibrate'"},
+		{Profile{Name: "host", uncached: errors.New("full")}, "the calibration of host was not saved",
+			"(full); to keep one, use 'peaksim calibrate'"},
 	} {
-		if got := strings.Join(c.Warnings(), "\n"); !strings.HasPrefix(got, c.begins) || !strings.HasSuffix(got, c.ends) || (got == "") != (c.ends == "") {
+		got := strings.Join(c.Warnings(), "\n")
+		if !strings.HasPrefix(got, c.begins) || !strings.HasSuffix(got, c.ends) || (got == "") != (c.ends == "") {
 			t.Errorf("%q, want %q ... %q", got, c.begins, c.ends)
 		}
 	}
@@ -148,7 +151,8 @@ func TestAnEstimateSaysWhereItComesFrom(t *testing.T) {
 	// The A7's published X25519 and P-256 take 2,767 and 3,045 µs.
 	p, err := loadText(t, head+"- {op: p256-ecdh, us: 1}\n- {op: x25519, anchor: p256-ecdh, from: cortex-a7}\n"+
 		"- {op: hash, anchor: p256-ecdh, source: mine}\n- {op: libp2p-connection, us: 5}\n")
-	if err != nil || p.Ops[1].Source != "0.909 × p256-ecdh, their ratio in cortex-a7" || p.Ops[2].Source != "mine" || p.Ops[2].From != "server" {
+	if err != nil || p.Ops[1].Source != "0.909 × p256-ecdh, their ratio in cortex-a7" ||
+		p.Ops[2].Source != "mine" || p.Ops[2].From != "server" {
 		t.Errorf("%+v, %v", p, err)
 	}
 }

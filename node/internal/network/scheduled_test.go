@@ -168,7 +168,8 @@ func TestEachTripHasItsOwnJitter(t *testing.T) {
 		e := r.ev(9).dialAt(0)
 		e.sendAt(time.Second, wire.Call{Number: 1, Step: 2, Message: 1})
 		e.sendAt(2*time.Second, wire.Call{Number: 2, Step: 2, Message: 1})
-	}).want(fmt.Sprintf("%v #9 connected, %v 1 open, %v #9 answered, %v #9 finished (%v), %v #9 finished call 1 (%v), %v #9 finished call 2 (%v)",
+	}).want(fmt.Sprintf("%v #9 connected, %v 1 open, %v #9 answered, %v #9 finished (%v), "+
+		"%v #9 finished call 1 (%v), %v #9 finished call 2 (%v)",
 		connected, arrived, answered, done+trip(4), done, first+trip(6), first, second+trip(8), second))
 }
 

@@ -190,10 +190,10 @@ func TestBytesAreCountedWhenAnEVCloses(t *testing.T) {
 	} {
 		onBed(t, nil, func(b *bed) {
 			ev, a := b.shake(wire.Opening{Flags: wire.Flags{Replay: c.replay}}, 0)
+			time.Sleep(10 * time.Minute) // in which yamux sends its one pong, and nothing more
 			if c.reset {
 				ev.ResetMeter()
 			}
-			time.Sleep(10 * time.Minute) // in which yamux is to send nothing of its own
 			ev.Call(1)
 			err := errors.Join(ev.Close(), ev.Close()) // which waits for a round trip
 			message, ok := a.ReadMessage()
