@@ -46,7 +46,7 @@ type Remote struct {
 type Trouble struct {
 	First error
 	Count int // zero if First says it all
-	kind  string
+	Kind  string
 }
 
 // Pings returns an EV's period of pings, and its wait for a pong.
@@ -193,7 +193,7 @@ func (r *Remote) note(kind string, err error) {
 	defer r.mu.Unlock()
 	if errors.Is(err, target.ErrSetup) {
 		r.fault = cmp.Or(r.fault, err)
-	} else if i := slices.IndexFunc(r.troubles, func(t Trouble) bool { return t.kind == kind }); i >= 0 {
+	} else if i := slices.IndexFunc(r.troubles, func(t Trouble) bool { return t.Kind == kind }); i >= 0 {
 		r.troubles[i].Count++
 	} else {
 		r.troubles = append(r.troubles, Trouble{err, 1, kind})

@@ -38,13 +38,13 @@ func TestAnAnswerIsConfirmedAsFarAsTheBudgetAllows(t *testing.T) {
 		{"250 less 12 × 20", WithinBudget, gossip(4), results.Confirmation{Ran: true, Held: true, Requests: 10}},
 		{"halved, as each makes two attempts", WithinBudget, append(gossip(4), "arrivals.0.count=6", "client={timeout: 1ms, retries: 1}"),
 			results.Confirmation{Ran: true, Held: true, Requests: 5}},
-		{"nothing is left", WithinBudget, gossip(5), results.Confirmation{Reason: tooLong}},
+		{"nothing is left", WithinBudget, gossip(5), results.Confirmation{Reason: tooLong, ReasonCode: "too-slow"}},
 		{"but it was asked for", Whole, append(gossip(5), "arrivals.0.count=2"),
 			results.Confirmation{Ran: true, Held: true, Whole: true, Requests: 2}},
 		{"held connections cannot be sampled", WithinBudget,
-			[]string{"client.connection=always", "fleet.evs=78", "messages=[{name: meter, every: 1s}]"}, results.Confirmation{Reason: tooLong}},
-		{"too big", WithinBudget, gossip(72), results.Confirmation{Reason: "the workload is too big for it"}},
-		{"too big, though asked for", Whole, gossip(72), results.Confirmation{Reason: "the workload is too big for it"}},
+			[]string{"client.connection=always", "fleet.evs=78", "messages=[{name: meter, every: 1s}]"}, results.Confirmation{Reason: tooLong, ReasonCode: "too-slow"}},
+		{"too big", WithinBudget, gossip(72), results.Confirmation{Reason: "the workload is too big for it", ReasonCode: "too-big"}},
+		{"too big, though asked for", Whole, gossip(72), results.Confirmation{Reason: "the workload is too big for it", ReasonCode: "too-big"}},
 	} {
 		q := begin(t, newSearch(t, nil, c.sets))
 		q.Confirm = c.confirm

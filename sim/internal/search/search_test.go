@@ -130,7 +130,7 @@ func TestThePlanForCoresByHand(t *testing.T) {
 	equal(t, "sets", p.Sets, []string{"aggregator.cores=4"})
 	equal(t, "the cost", or(p.Cost), 40)
 	equal(t, "the best so far", s.Best.Load().Values, p.Values)
-	equal(t, "the confirmation", p.Confirmation, results.Confirmation{Reason: "that was not asked for"})
+	equal(t, "the confirmation", p.Confirmation, results.Confirmation{Reason: "that was not asked for", ReasonCode: "not-asked"})
 	// Two evenings of two show a share of √2.5%, at the first round's risk of 2.5%.
 	if e := p.Evenings; e.Tried != 2 || e.Met != 2 || math.Abs(e.AtLeast-math.Sqrt(0.025)) > 1e-9 || p.Workloads[0].Evenings != e {
 		t.Errorf("%+v, %+v", e, p.Workloads)
