@@ -60,9 +60,9 @@ func TestOfEqualCostsLessHardwareAndThenLessChangeComeFirst(t *testing.T) {
 func TestAFailureCoversLessOfEachKeyAsFarAsItIsTrusted(t *testing.T) {
 	s, f := newSheet(nil), failure{at: at(8, 8), lacks: 0b01}
 	for _, c := range []struct {
-		p     point
+		p       point
 		pruning pruning
-		want  bool
+		want    bool
 	}{
 		{at(8, 8), pruning{1, false}, true}, {at(1, 1), pruneAllBelow, true}, {at(9, 1), pruneAllBelow, false}, {at(1, 9), pruneAllBelow, false},
 		{at(1, 4), pruning{2, true}, true}, {at(1, 3), pruning{2, true}, false}, {at(4, 4), pruning{2, false}, true},
