@@ -8,14 +8,16 @@ import (
 // A histogram holds durations in bounded memory. Its mean and maximum are exact. A percentile is
 // never too low, and too high by one part in 10^digits at most.
 //
-// It has the buckets of an HdrHistogram, against which it is tested. That library's checks made
-// up a thirtieth of a run.
+// It has the buckets of an HdrHistogram, against which it is tested. The library took a thirtieth of a run.
 type histogram struct {
 	digits int
 	counts []int64 // grown on demand, as most aggregators need little range
 	count  int64
 	sumNs  float64
 	max    time.Duration
+	// Values are counted in batches, so that their misses of the cache overlap.
+	batched int
+	batch   [128]uint16
 }
 
 // fractionBits is how many of a value's bits after the first choose its bucket: 7 for two digits, and 10 for three.
@@ -24,8 +26,21 @@ func (h *histogram) fractionBits() int { return 3*h.digits + 1 }
 func (h *histogram) add(d time.Duration) {
 	d = max(0, d)
 	h.count, h.sumNs, h.max = h.count+1, h.sumNs+float64(d), max(h.max, d)
-	dropped := max(0, bits.Len64(uint64(d))-1-h.fractionBits()) & 63 // the mask spares the shifts a check
-	*grown(&h.counts, dropped<<(h.fractionBits()&63)+int(d>>dropped))++
+	kept := h.fractionBits() & 63 // the masks spare the shifts a check
+	dropped := (bits.Len64(uint64(d)>>kept|1) - 1) & 63
+	h.batch[h.batched] = uint16(dropped<<kept + int(d>>dropped))
+	if h.batched++; h.batched == len(h.batch) {
+		h.buckets()
+	}
+}
+
+// buckets counts the batch, and returns the count of each bucket.
+func (h *histogram) buckets() []int64 {
+	for _, bucket := range h.batch[:h.batched] {
+		*grown(&h.counts, int(bucket))++
+	}
+	h.batched = 0
+	return h.counts
 }
 
 // upTo returns the highest value of a bucket.
@@ -45,7 +60,7 @@ func (h *histogram) percentileMs(p float64) float64 { return h.nthMs(rank(p, h.c
 
 // nthMs returns the nth smallest value.
 func (h *histogram) nthMs(n int64) float64 {
-	for bucket, count := range h.counts {
+	for bucket, count := range h.buckets() {
 		if n -= count; n <= 0 {
 			return ms(min(h.upTo(bucket), h.max))
 		}
@@ -58,7 +73,7 @@ func ms(d time.Duration) float64 { return float64(d) / 1e6 }
 // merge adds the values of another histogram of the same precision.
 func (h *histogram) merge(other *histogram) {
 	h.count, h.sumNs, h.max = h.count+other.count, h.sumNs+other.sumNs, max(h.max, other.max)
-	for bucket, count := range other.counts {
+	for bucket, count := range other.buckets() {
 		*grown(&h.counts, bucket) += count
 	}
 }
@@ -80,7 +95,7 @@ type bar struct {
 
 // bars returns those that are not empty, in order.
 func (h *histogram) bars() (all []bar) {
-	for bucket, count := range h.counts {
+	for bucket, count := range h.buckets() {
 		if count > 0 {
 			all = append(all, bar{h.upTo(bucket), count})
 		}

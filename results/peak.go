@@ -42,13 +42,16 @@ func (m *peakMeter) change(at time.Duration, level float64) {
 }
 
 func (m *peakMeter) advance(to time.Duration) {
-	for ; m.head < len(m.changes) && m.changes[m.head].at+time.Second <= to; m.head++ {
-		m.slide(m.changes[m.head].at + time.Second)
-		m.trailing = m.changes[m.head].level
+	for changes := m.changes; m.head < len(changes); m.head++ {
+		c := &changes[m.head]
+		if c.at+time.Second > to {
+			m.slide(to)
+			return
+		}
+		m.slide(c.at + time.Second)
+		m.trailing = c.level
 	}
-	if m.head == len(m.changes) { // this clears any rounding error
-		m.area = m.level * 1e9
-	}
+	m.area = m.level * 1e9 // the load is steady, so this clears any rounding error
 	m.slide(to)
 }
 

@@ -27,11 +27,16 @@ func codeMs(code int) float64 {
 }
 
 func (m *minutes) add(second int, latency time.Duration) {
-	codes := grown((*[][]uint16)(m), second)
-	if *codes == nil && second > 0 { // a second is much like the one before
+	if second >= len(*m) {
+		m.reach(second)
+	}
+	(*m)[second] = append((*m)[second], latencyCode(latency))
+}
+
+func (m *minutes) reach(second int) {
+	if codes := grown((*[][]uint16)(m), second); second > 0 { // a second is much like the one before
 		*codes = make([]uint16, 0, len((*m)[second-1])*9/8)
 	}
-	*codes = append(*codes, latencyCode(latency))
 }
 
 func (m *minutes) merge(other minutes) {

@@ -58,22 +58,23 @@ func (c *Clock) Step(limit time.Duration) bool { return c.Steps(1, limit) }
 // Steps takes n steps, and reports whether there were so many.
 func (c *Clock) Steps(n int, limit time.Duration) bool {
 	for ; n > 0; n-- {
-		if c.fired == len(c.due) {
-			c.due, c.fired = c.due[:0], 0
-			if t := c.later.takeAlone(limit); t != nil {
-				c.now = t.at
-				t.action.Fire()
-				continue
-			}
-			at, taken := c.later.take(limit, &c.due)
-			if !taken {
-				return false
-			}
-			c.now = at
+		if due, i := c.due, c.fired; uint(i) < uint(len(due)) {
+			c.fired++
+			due[i].Fire()
+			continue
 		}
-		a := c.due[c.fired]
-		c.fired++
-		a.Fire()
+		c.due, c.fired = c.due[:0], 0
+		if t := c.later.takeAlone(limit); t != nil {
+			c.now = t.at
+			t.action.Fire()
+			continue
+		}
+		at, taken := c.later.take(limit, &c.due)
+		if !taken {
+			return false
+		}
+		c.now, c.fired = at, 1
+		c.due[0].Fire()
 	}
 	return true
 }

@@ -91,11 +91,11 @@ func (a *Aggregator) afterWork(cost time.Duration, end clock.Action) {
 
 // cost returns the CPU time of the job's current stage.
 func (a *Aggregator) cost(j *job) time.Duration {
-	now := j.stages[0]
+	now := &j.stages[0]
 	if now.step && a.Exponential {
 		return now.cpu + time.Duration(a.cluster.costs.With(j.session.ID).Exponential()*float64(a.Steps[j.step]))
 	}
-	return a.expected(j.step, now)
+	return a.expected(j.step, *now)
 }
 
 // expected is cost's mean.

@@ -52,7 +52,7 @@ type Session struct {
 // Attach prepares a session that is zero for its first message.
 func (a *Aggregator) Attach(s *Session, o wire.Opening, end End) {
 	s.Opening, s.end, s.aggregator, s.own.session = o, end, a, s
-	s.traced = !o.Replay && a.cluster.Observer.Follows(o.EV)
+	s.traced = !a.cluster.Untraced && !o.Replay && a.cluster.Observer.Follows(o.EV)
 }
 
 // Hold makes an attached session one whose handshake was done before the run.

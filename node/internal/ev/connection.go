@@ -84,7 +84,7 @@ func (c *connection) init(e *EVs, o owner) {
 func (c *connection) serve(ev uint32, home int32) {
 	e := c.evs
 	c.policy, c.ev, c.home, c.target, c.radioIdle = e.policyOf(ev), ev, home, home, -1
-	c.traced = !c.replay && e.Observer.Follows(ev)
+	c.traced = !e.Untraced && !c.replay && e.Observer.Follows(ev)
 }
 
 // id names the latest attempt within the run.
@@ -197,15 +197,14 @@ func (c *connection) Hear(s wire.Signal, to wire.Call) {
 
 func (c *connection) compute() {
 	e := c.evs
-	cost := e.Client.Steps[c.call.Step]
-	if !c.replay {
+	if cost := e.Client.Steps[c.call.Step]; cost > 0 && !c.replay {
 		e.Totals.EVBusyNs += float64(cost)
+		if !e.realTime {
+			c.wait(cost)
+			return
+		}
 	}
-	if cost == 0 || c.replay || e.realTime {
-		c.computed()
-	} else {
-		c.wait(cost)
-	}
+	c.computed()
 }
 
 func (c *connection) computed() {

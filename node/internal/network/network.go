@@ -27,6 +27,7 @@ type Network struct {
 
 	extraLatency time.Duration // the part of the link's latency that the carrier lacks
 	flawless     bool          // the link adds nothing else
+	dialTime     time.Duration // on a flawless link
 	random       seeded.Key
 
 	spareConns    []*conn
@@ -36,6 +37,7 @@ type Network struct {
 // New returns a network whose carrier is events alone.
 func New(run spec.Run, cluster *aggregator.Cluster) *Network {
 	n := &Network{Run: run, cluster: cluster, flawless: run.Link.Flawless(), random: seeded.New(run.Seed, "link")}
+	n.dialTime = time.Duration(run.Link.Legs()) * run.Link.Latency
 	n.carrier, cluster.Publish = (*scheduled)(n), n.publish
 	return n
 }

@@ -32,6 +32,7 @@ type conn struct {
 type call struct {
 	conn *conn // nil while it is free
 	wire.Call
+	bytes *wire.Exchange // of the call, and of each kind of reply to it
 	reply wire.Signal
 }
 
@@ -45,16 +46,16 @@ type streams struct {
 // closeLag lets the last bytes of a connection arrive before its end does.
 const closeLag = time.Nanosecond
 
-func (n *Network) newConn(o wire.Opening, to int32, l wire.Listener) *conn {
+func (n *Network) newConn(l wire.Listener) *conn {
 	c := take(&n.spareConns)
 	*c = conn{}
 	c.network, c.listener = n, l
-	n.cluster.All[to].Attach(&c.session, o, c)
 	return c
 }
 
 func (s *scheduled) open(o wire.Opening, to int32, l wire.Listener) wire.End {
-	c := (*Network)(s).newConn(o, to, l)
+	c := (*Network)(s).newConn(l)
+	s.cluster.All[to].Attach(&c.session, o, c)
 	c.session.Hold()
 	if s.hosts != nil {
 		s.hosts.early = append(s.hosts.early, earlyConn{c, to})
@@ -64,7 +65,8 @@ func (s *scheduled) open(o wire.Opening, to int32, l wire.Listener) wire.End {
 
 func (s *scheduled) dial(o wire.Opening, to int32, l wire.Listener) wire.End {
 	n := (*Network)(s)
-	c := n.newConn(o, to, l)
+	c := n.newConn(l)
+	n.cluster.All[to].Attach(&c.session, o, c)
 	if n.hosts == nil {
 		c.count(n.Protocol.Dial)
 	} else {
@@ -73,14 +75,14 @@ func (s *scheduled) dial(o wire.Opening, to int32, l wire.Listener) wire.End {
 	}
 	c.session.Dialled()
 	c.own.conn, c.own.reply.Kind = c, wire.Connected
-	c.after(time.Duration(n.Link.Legs())*n.Link.Latency, (*replyCrossed)(&c.own))
+	c.pending().After(n.dialTime, (*replyCrossed)(&c.own))
 	return c
 }
 
-// after schedules an event, which must end by calling fired.
-func (c *conn) after(d time.Duration, event clock.Action) {
+// pending returns the clock for one more event, which must end by calling fired.
+func (c *conn) pending() *clock.Clock {
 	c.events++
-	c.network.Clock.After(d, event)
+	return c.network.Clock
 }
 
 func (c *conn) fired() {
@@ -112,10 +114,15 @@ func (c *conn) Send(what wire.Call) {
 		k = new(call)
 	}
 	k.conn, k.Call = c, what
+	if p := c.network.Protocol; what.Held() {
+		k.bytes = &p.Held[what.Message]
+	} else {
+		k.bytes = &p.Steps[what.Step]
+	}
 	if n := c.network; !n.flawless {
 		if d := n.sendDelay(c.session.ID, what); d > 0 {
 			c.onLink++
-			c.after(d, (*callLeft)(k))
+			c.pending().After(d, (*callLeft)(k))
 			return
 		}
 	}
@@ -134,7 +141,7 @@ func (k *callLeft) Fire() {
 
 func (k *call) write() {
 	c, n := k.conn, k.conn.network
-	bytes := wire.Traffic{Up: k.exchange().Up}
+	bytes := wire.Traffic{Up: k.bytes.Up}
 	if k.Call == (wire.Call{}) {
 		c.count(n.Protocol.Pong)
 		bytes.Add(n.Protocol.Greeting)
@@ -148,7 +155,7 @@ func (k *call) write() {
 	default:
 		c.streams.ev.Send(c.session.Late)
 	}
-	c.after(n.Link.Latency, (*callCrossed)(k))
+	c.pending().After(n.Link.Latency, (*callCrossed)(k))
 }
 
 func (k *callCrossed) Fire() {
@@ -170,53 +177,47 @@ func (k *call) Reply(s wire.Signal) {
 		}
 		c.unmeter(k.replyBytes())
 	}
-	c.after(c.network.Link.Latency, (*replyCrossed)(k))
+	c.pending().After(c.network.Link.Latency, (*replyCrossed)(k))
 }
 
 func (e *replyCrossed) Fire() {
 	k, c := (*call)(e), e.conn
-	if c.listener != nil {
-		k.read()
-	}
-	c.fired()
-}
-
-func (k *call) read() {
-	c := k.conn
-	if k.reply.Kind != wire.Connected {
+	if c.listener != nil && k.reply.Kind != wire.Connected {
 		c.count(k.replyBytes())
 	}
-	if c.streams != nil {
-		k.reply = c.network.hosts.hear(c.streams, k.reply.Kind, k.Call)
+	if c.listener != nil && (c.streams != nil || !c.network.flawless) && k.heldUp() {
+		return
 	}
-	if n := c.network; !n.flawless {
-		if d := n.replyDelay(c.session.ID, k.Call, k.reply.Kind); d > 0 {
-			c.after(d, (*replyHeard)(k))
-			return
-		}
-	}
-	k.deliver()
+	(*replyHeard)(e).Fire()
 }
 
-func (e *replyHeard) Fire() {
-	c := e.conn
+// heldUp reads a real reply, and reports whether the link then delays it further.
+func (k *call) heldUp() bool {
+	c, n := k.conn, k.conn.network
+	if c.streams != nil {
+		k.reply = n.hosts.hear(c.streams, k.reply.Kind, k.Call)
+	}
+	d := n.replyDelay(c.session.ID, k.Call, k.reply.Kind)
+	if d > 0 {
+		n.Clock.After(d, (*replyHeard)(k))
+	}
+	return d > 0
+}
+
+func (k *replyHeard) Fire() {
+	c := k.conn
 	if c.listener != nil {
-		(*call)(e).deliver()
+		k.conn = nil
+		if k.reply.Kind == wire.Connected {
+			c.opened = c.network.Clock.Now()
+		}
+		c.listener.Hear(k.reply, k.Call)
 	}
 	c.fired()
-}
-
-func (k *call) deliver() {
-	c := k.conn
-	k.conn = nil
-	if k.reply.Kind == wire.Connected {
-		c.opened = c.network.Clock.Now()
-	}
-	c.listener.Hear(k.reply, k.Call)
 }
 
 // Reset is scheduled even with hosts, since TCP's RST is no frame. The EV then closes its stream.
-func (c *conn) Reset() { c.after(c.network.Link.Latency, (*resetCrossed)(c)) }
+func (c *conn) Reset() { c.pending().After(c.network.Link.Latency, (*resetCrossed)(c)) }
 
 func (e *resetCrossed) Fire() {
 	if e.listener != nil {
@@ -240,7 +241,7 @@ func (c *conn) close() {
 		c.streams.ev = nil // its job may wait for long, and is not to keep the host
 	}
 	if !c.session.Closed() {
-		c.after(c.network.Link.Latency+closeLag, (*endCrossed)(c))
+		c.pending().After(c.network.Link.Latency+closeLag, (*endCrossed)(c))
 	}
 }
 
@@ -277,12 +278,4 @@ func (c *conn) count(t wire.Traffic) {
 // there for them. They are added then.
 func (c *conn) unmeter(t wire.Traffic) { c.count(wire.Traffic{Up: -t.Up, Down: -t.Down}) }
 
-// exchange returns the bytes of the call, and of each kind of reply to it.
-func (k *call) exchange() *wire.Exchange {
-	if k.Held() {
-		return &k.conn.network.Protocol.Held[k.Message]
-	}
-	return &k.conn.network.Protocol.Steps[k.Step]
-}
-
-func (k *call) replyBytes() wire.Traffic { return wire.Traffic{Down: k.exchange().Down[k.reply.Kind]} }
+func (k *call) replyBytes() wire.Traffic { return wire.Traffic{Down: k.bytes.Down[k.reply.Kind]} }

@@ -32,6 +32,8 @@ type Config struct {
 	// Part, if set, says which aggregators these nodes play. The others, and their
 	// EVs, must be unable to affect them.
 	Part []bool
+	// Untraced says that the observer follows no EV, and spares asking it of each.
+	Untraced bool
 }
 
 // Plays reports whether the nodes have an aggregator and its EVs.

@@ -50,6 +50,7 @@ func newTrial(s *scenario.Scenario, cost scenario.SchemeCost, config node.Config
 	t.occupancy = t.stream.CountOccupancy()
 	t.arrivals = s.Select(t.stream)
 	t.recorder.Follow(s.Followed(o.Seed, o.Trace))
+	t.config.Untraced = o.Trace <= 0
 	if s.Slice != nil {
 		t.config = s.Slice.Narrow(t.config)
 	}
@@ -62,8 +63,7 @@ func (t *trial) duration() time.Duration {
 }
 
 func (t *trial) schedule() {
-	t.more = t.arrivals.Read(&t.next)
-	if t.more {
+	if t.more = t.arrivals.Read(&t.next); t.more {
 		t.clock.At(t.next.At, t)
 	}
 }

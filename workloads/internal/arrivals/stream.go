@@ -302,7 +302,7 @@ func (s *Stream) tick(f *feed) (r request, since time.Duration, ok bool) {
 	case f.log != nil:
 		r = s.plugIn(at, f.log.stay, f.log.aggregator)
 	default:
-		r = s.plugIn(at, unknown, unknown)
+		r = s.evs.add(at, unknown, s.layout.Home(s.evs.count))
 	}
 	s.advance()
 	for _, f := range s.cycles {
