@@ -85,7 +85,7 @@ func TestBackgroundLoadSlowsJobs(t *testing.T) {
 
 func TestACrashLosesTheWorkInHand(t *testing.T) {
 	c := plain(1)
-	c.Machines[0].Outages = []Window{{From: 5 * ms, To: 50 * ms}}
+	down(&c, 0, Window{From: 5 * ms, To: 50 * ms})
 	c.Client.Timeout, c.Client.Retries = 100*ms, 1
 	onBothNetworks(t, c, arrive(0, ms, 30*ms), func(t *testing.T, o outcome) {
 		wantTimes(t, "timeouts", o.Timeouts, 100, 101, 130)

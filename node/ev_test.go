@@ -66,7 +66,7 @@ func TestRetriesInsideARadioTailPayNoWakeUp(t *testing.T) {
 
 func TestFailoverTriesAnotherAggregator(t *testing.T) {
 	c := plain(2)
-	c.Machines[0].Outages = []Window{{From: 0, To: time.Hour}}
+	down(&c, 0, Window{From: 0, To: time.Hour})
 	c.Client.Timeout, c.Client.Retries, c.Client.Failover = 2*time.Second, 1, true
 	onBothNetworks(t, c, arrive(ms), func(t *testing.T, o outcome) {
 		want(t, "tried both", slices.Equal(o.Targets, []int{0, 1}), true)
@@ -89,7 +89,8 @@ func TestAReplayCostsAStepAndIsNoRequest(t *testing.T) {
 
 func TestFailoverComesRoundToTheHomeAgain(t *testing.T) {
 	c := plain(2)
-	c.Machines[0].Outages, c.Machines[1].Outages = []Window{{To: time.Hour}}, []Window{{To: time.Hour}}
+	down(&c, 0, Window{To: time.Hour})
+	down(&c, 1, Window{To: time.Hour})
 	c.Client.Retries, c.Client.Failover = 3, true
 	want(t, "tried in turn", slices.Equal(playDirectly(c, arrive(ms)).Targets, []int{0, 1, 0, 1}), true)
 }

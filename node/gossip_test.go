@@ -48,7 +48,7 @@ func TestNobodyIsSentWhereTheyAreUnknown(t *testing.T) {
 
 func TestAStaleBeaconMisdirects(t *testing.T) {
 	c := gossiping(2)
-	c.Machines[1].Outages = []Window{{From: 500 * ms, To: 2 * time.Second}}
+	down(&c, 1, Window{From: 500 * ms, To: 2 * time.Second})
 	onBothNetworks(t, c, crowd(time.Second), func(t *testing.T, o outcome) {
 		want(t, "misdirected", o.Misdirected, 2)
 		want(t, "failures", len(o.Failures), 2)

@@ -69,6 +69,11 @@ func plain(aggregators int) Config {
 	return c
 }
 
+// down has an aggregator crash, in the way in which programs written for the first release say so.
+func down(c *Config, aggregator int, w Window) {
+	c.Machines[aggregator].Outages = []Window{w} //nolint:staticcheck // it must keep working
+}
+
 // arrive has one EV come to the first aggregator at each of the times.
 func arrive(times ...time.Duration) func(*Nodes) {
 	return func(n *Nodes) {

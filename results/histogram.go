@@ -8,7 +8,8 @@ import (
 // A histogram holds durations in bounded memory. Its mean and maximum are exact. A percentile is
 // never too low, and too high by one part in 10^digits at most.
 //
-// It has the buckets of an HdrHistogram, against which it is tested. The library took a thirtieth of a run.
+// It has the buckets of an HdrHistogram, against which it is tested. Calling that library would take a
+// thirtieth of a run.
 type histogram struct {
 	digits int
 	counts []int64 // grown on demand, as most aggregators need little range

@@ -233,3 +233,22 @@ func TestAConfirmationSaysWhatWasCompared(t *testing.T) {
 		sameText(t, confirmationSentence(c.Confirmation), c.sentence)
 	}
 }
+
+func TestAPlansSentencesGoByCodesWhateverTheWords(t *testing.T) {
+	missed := Assessment{SLO: "recovery < 1m", Reason: "reworded", ReasonCode: "nothing-to-judge", Standing: Misses}
+	sameText(t, noAnswer(&Plans{}, &Plan{Finding: Hopeless, Floor: &Floor{Missed: missed}}),
+		"No value can meet recovery < 1m, which has nothing to judge: no outage struck anybody. Change the SLO or the workload.")
+	sameText(t, shortfall(Point{Replications: 2, SLO: []Assessment{missed}}), "misses recovery < 1m on 2 of 2 evenings (reworded)")
+	sameText(t, confirmationSentence(Confirmation{Reason: "reworded", ReasonCode: "not-asked"}), "")
+}
+
+func TestAnAssessmentKeepsTheFirstReasonWithItsCode(t *testing.T) {
+	slo, _ := ParseSLO("recovery < 1m")
+	var runs []*Run
+	for _, r := range []*Run{{Recovery: []Recovery{{Struck: 1, P99S: new(1.0)}}}, {Recovery: []Recovery{{Struck: 1, OutlastsRun: true}}}, {}} {
+		r.SLO = []Verdict{slo.Judge(r)}
+		runs = append(runs, r)
+	}
+	a := NewPoint(1, runs).SLO[0]
+	sameText(t, string(a.ReasonCode)+": "+a.Reason, "outlasts-run: an outage outlasts the run, so lengthen duration")
+}

@@ -157,6 +157,7 @@ func TestStoredResultsKeepEveryValueWhenRead(t *testing.T) {
 	for pattern, rewrite := range map[string]func(*testing.T, string) any{
 		"backend1/*/summary.json":            rewritten[results.Summary],
 		"backend1/plan/plan.json":            rewritten[results.Plans],
+		"codes1/*/plan.json":                 rewritten[results.Plans],
 		"release2/runs/*/summary.json":       rewritten[results.Summary],
 		"release2/plans/*/plan.json":         rewritten[results.Plans],
 		"release2/sweeps/*.json":             rewritten[results.Sweep],

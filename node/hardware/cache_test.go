@@ -16,10 +16,10 @@ import (
 	"github.com/peaksim/peaksim/scheme/zhang"
 )
 
-// flat returns a calibration in which each of a bench's operations took the same time.
-func flat(b Bench, us float64) *Profile {
+// flat returns a calibration in which each of the operations took the same time.
+func flat(us float64) *Profile {
 	p := &Profile{Version: 1, Name: hostName, Power: VCPUs(1)}
-	for _, op := range b.ops() {
+	for _, op := range (Bench{}).ops() {
 		p.Ops = append(p.Ops, Timing{Op: op, Micros: us, Basis: Measured})
 	}
 	return p
@@ -69,14 +69,14 @@ func TestOneCalibration(t *testing.T) {
 func TestTheFirstSoundCalibrationStaysInTheCache(t *testing.T) {
 	var b Bench
 	path := cachePath(t, b)
-	short, swapped, longer := flat(b, 1), flat(b, 2), flat(b, 3)
+	short, swapped, longer := flat(1), flat(2), flat(3)
 	short.Ops = short.Ops[:len(short.Ops)-1]
 	slices.Reverse(swapped.Ops)
 	longer.Ops = append(longer.Ops, ConnectionTiming(time.Millisecond))
 	for i, c := range []struct {
 		written *Profile
 		want    float64
-	}{{short, 0}, {swapped, 0}, {longer, 3}, {flat(b, 4), 3}} {
+	}{{short, 0}, {swapped, 0}, {longer, 3}, {flat(4), 3}} {
 		if err := b.writeCache(path, c.written); err != nil {
 			t.Fatal(err)
 		}
@@ -94,7 +94,7 @@ func TestTheFirstSoundCalibrationStaysInTheCache(t *testing.T) {
 func TestHostIsReadOnceAndEachCallerHasACopy(t *testing.T) {
 	var b Bench
 	path := cachePath(t, b)
-	if err := b.writeCache(path, flat(b, 3)); err != nil {
+	if err := b.writeCache(path, flat(3)); err != nil {
 		t.Fatal(err)
 	}
 	pending, err := Load("Host", "")
@@ -118,12 +118,12 @@ func TestTheFirstTimeAddedToHostStays(t *testing.T) {
 	if err := AddToHost(interrupted(t), ConnectionTiming(time.Second)); !errors.Is(err, context.Canceled) {
 		t.Error(err)
 	}
-	if err := b.writeCache(path, flat(b, 3)); err != nil {
+	if err := b.writeCache(path, flat(3)); err != nil {
 		t.Fatal(err)
 	}
 	for _, d := range []time.Duration{time.Millisecond, time.Second} {
 		// The second time, this is a process that read the cache before the first was added.
-		hosts.byFile[b.cacheFile()] = flat(b, 3)
+		hosts.byFile[b.cacheFile()] = flat(3)
 		hosts.byFile[b.cacheFile()].cachedIn = path
 		if err := AddToHost(t.Context(), ConnectionTiming(d)); err != nil {
 			t.Fatal(err)
@@ -132,7 +132,7 @@ func TestTheFirstTimeAddedToHostStays(t *testing.T) {
 			t.Errorf("after adding %v: %+v", d, p)
 		}
 	}
-	hosts.byFile[b.cacheFile()] = flat(b, 3)
+	hosts.byFile[b.cacheFile()] = flat(3)
 	if err := AddToHost(t.Context(), ConnectionTiming(time.Second)); err != nil || loadHost(t, b).Warnings() != nil {
 		t.Errorf("with no cache: %v, %q", err, loadHost(t, b).Warnings())
 	}

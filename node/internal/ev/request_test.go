@@ -305,3 +305,12 @@ func TestWithoutALinkNothingReachesTheAggregator(t *testing.T) {
 		r.want("net (dial|hang)|Broken|TimedOut", want)
 	}
 }
+
+func TestAWiredEVThatIsNotTracedReportsNeither(t *testing.T) {
+	c := requests()
+	c.Client.Wired, c.Untraced = true, true
+	r := newRig(t, c)
+	r.admit(0, spec.Arrival{Until: forever})
+	r.until(time.Second).want("#0", "")
+	want(t, "handshakes and wake-ups", [2]int64{r.Totals.Handshakes, r.Totals.Wakeups}, [2]int64{1, 0})
+}

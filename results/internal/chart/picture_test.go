@@ -100,7 +100,6 @@ func near(a, b px) bool {
 	return slices.EqualFunc(a, b, func(a, b float64) bool { return math.Abs(a-b) < 0.3 })
 }
 
-func widthOf(text string) float64     { return float64(lettering(ink).Width(text)) }
 func boldWidthOf(text string) float64 { return float64(bold(ink).Width(text)) }
 
 // lines returns the points of each outline whose style holds some text.

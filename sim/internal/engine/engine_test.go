@@ -113,7 +113,7 @@ func ended(t *testing.T) context.Context {
 
 func TestAnUnknownEngineIsRefused(t *testing.T) {
 	equal(t, "model", CheckName("model"), nil)
-	equal(t, "modle", fault(CheckName("modle")), `no engine is called "modle"; did you mean "model"?`)
+	equal(t, "mdel", fault(CheckName("mdel")), `no engine is called "mdel"; did you mean "model"?`)
 }
 
 func TestOnlyTheLiveEnginePlaysASlice(t *testing.T) {

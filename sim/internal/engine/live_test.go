@@ -87,7 +87,7 @@ func TestWhatTheLiveEngineCannotPlayIsRefusedByItsKey(t *testing.T) {
 func follow(t *testing.T, s *scenario.Scenario, late time.Duration, afterEvent func() error) (played *trial, err error) {
 	synctest.Test(t, func(t *testing.T) {
 		played = trialOf(s)
-		played.nodes = node.New(played.config, &played.clock, played.recorder)
+		played.nodes = node.NewObserved(played.config, &played.clock, played.recorder)
 		played.nodes.ConnectDirectly()
 		conductor := clock.NewConductor(&played.clock, func() {})
 		err = played.followWallClock(t.Context(), conductor, time.Now().Add(-late), afterEvent)

@@ -171,7 +171,7 @@ func TestProgressOnRealHostsCountsSixMessagesAsAConnection(t *testing.T) {
 
 func TestProgressOnTheModelCountsTheRequestsThatHaveEnded(t *testing.T) {
 	played := trialOf(resolve(t, instant, three))
-	played.nodes = node.New(played.config, &played.clock, played.recorder)
+	played.nodes = node.NewObserved(played.config, &played.clock, played.recorder)
 	played.nodes.ConnectDirectly()
 	played.schedule()
 	played.clock.Steps(1000, 250*time.Millisecond)
