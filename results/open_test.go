@@ -34,6 +34,9 @@ func redrawn(t *testing.T, dir string) string {
 }
 
 func TestARedrawnReportIsTheSame(t *testing.T) {
+	if testing.Short() {
+		t.Skip("draws whole reports")
+	}
 	// Nine digits round these loads up to saturation, and make a tie of them.
 	edge := reportedRun("edge")
 	edge.Runs[0].Seconds[5].CPUPeak, edge.Runs[0].Aggregators[0].Bins[0].CPUPeak = 0.94999999999, 0.94999999999

@@ -98,6 +98,9 @@ func TestABackEndIsDrawn(t *testing.T) {
 }
 
 func TestAPredictionStandsBesideTheMeasurement(t *testing.T) {
+	if testing.Short() {
+		t.Skip("draws whole reports")
+	}
 	report := reopen(t, save(t, againstAServer(t)))
 	for _, name := range []string{"connected", "outage-1", "latency"} {
 		if s := report.TimeChart(t, name).Panels[0].Series; len(s) != 2 || s[1].Name != "tls13 (predicted)" || s[0].Style == s[1].Style {
