@@ -360,3 +360,12 @@ func TestACrashIsPlayedOnTheChargersSide(t *testing.T) {
 		r.wantClosed("", "")
 	}
 }
+
+func TestAConnectionThatHasEndedIsForgotten(t *testing.T) {
+	t.Parallel()
+	r := newRemote(t, config(1, held), terminator)
+	r.mustJoin(2)[0].HangUp()
+	if r.Kept() != 1 {
+		t.Errorf("%d of two connections are kept, though one has ended", r.Kept())
+	}
+}

@@ -2,6 +2,7 @@ package search
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 )
@@ -244,4 +245,14 @@ func TestPointsArePlayedAheadOnlyIfTheyAreOpen(t *testing.T) {
 	s.cheapest(100)
 	equal(t, "the most at once", named, 3)
 	equal(t, "the pruning afterwards", s.pruning, pruneAllBelow)
+}
+
+func TestWithNoFurtherPointsItIsStillCheapestIfMoreDoesNoHarm(t *testing.T) {
+	for seed := range uint64(30) {
+		m := drawProblem(rand.New(rand.NewPCG(30, seed)), false)
+		g := m.grid(1)
+		if p, found, _ := g.cheapest(0); !found || g.cost(p) != cheapestOfAll(m.grid(1)) {
+			t.Errorf("%+v: it costs %v, not %v", m, g.cost(p), cheapestOfAll(m.grid(1)))
+		}
+	}
 }
