@@ -6,6 +6,7 @@ import (
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/internal/outage"
+	"github.com/peaksim/peaksim/node/internal/background"
 	"github.com/peaksim/peaksim/node/internal/ratelimit"
 	"github.com/peaksim/peaksim/node/internal/service"
 	"github.com/peaksim/peaksim/node/internal/spec"
@@ -22,6 +23,7 @@ type Aggregator struct {
 
 	cluster *Cluster
 	index   int
+	loads   background.Loads
 	// The stages of the job for each of the scheme's steps, and for each message on a
 	// held connection.
 	stepJobs, messageJobs [][]stage
@@ -45,7 +47,7 @@ type Aggregator struct {
 }
 
 func newAggregator(c *Cluster, index int, m spec.Aggregator, crashes []*outage.Outage) *Aggregator {
-	a := &Aggregator{Aggregator: m, cluster: c, index: index, free: 1, queue: queue{discipline: c.Queueing.Discipline}}
+	a := &Aggregator{Aggregator: m, cluster: c, index: index, loads: m.Background, free: 1, queue: queue{discipline: c.Queueing.Discipline}}
 	a.tenant.Index, a.admission = index, ratelimit.PerSecond(c.Backend.Admission.Rate)
 	a.planJobs()
 	a.ready = a.precomputeTarget()
@@ -95,7 +97,7 @@ func (a *Aggregator) restart() {
 }
 
 func (a *Aggregator) backgroundChanged() {
-	a.free, _ = a.FreeAt(a.cluster.Clock.Now())
+	a.free, _ = a.loads.FreeAt(a.cluster.Clock.Now())
 	a.reportBusy()
 }
 

@@ -7,7 +7,6 @@ import (
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/limit"
 	"github.com/peaksim/peaksim/internal/observe"
-	"github.com/peaksim/peaksim/node/internal/background"
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
@@ -37,7 +36,7 @@ func (a *Aggregator) submit(j *job) {
 		j.session.trace("queued", "with "+strconv.Itoa(a.queue.len())+" others")
 	}
 	a.queue.push(j)
-	a.backlog += a.expected(j.step, j.stages[0])
+	a.backlog += j.stages[0].mean
 	if j.isNew() {
 		a.unaccepted++
 	}
@@ -50,7 +49,7 @@ func (a *Aggregator) queueFull() bool {
 
 // left accounts for a job that has been taken out of the queue.
 func (a *Aggregator) left(j *job) *job {
-	a.backlog -= a.expected(j.step, j.stages[0])
+	a.backlog -= j.stages[0].mean
 	if j.isNew() {
 		a.unaccepted--
 	}
@@ -62,7 +61,11 @@ func (a *Aggregator) left(j *job) *job {
 }
 
 func (a *Aggregator) start(j *job) {
-	cost, precomputed := a.cost(j), a.ready > 0 && j.isNew()
+	now := &j.stages[0]
+	cost, precomputed := now.mean, a.ready > 0 && j.isNew()
+	if now.step && a.Exponential {
+		cost = now.cpu + time.Duration(a.cluster.costs.With(j.session.ID).Exponential()*float64(now.mean-now.cpu))
+	}
 	if j.step > 0 {
 		a.HandshakeCPU += cost
 	}
@@ -74,36 +77,15 @@ func (a *Aggregator) start(j *job) {
 		j.session.trace("on a core", observe.Time(cost)+" of work, after a wait of "+observe.Time(a.cluster.Clock.Now()-j.queued))
 	}
 	if a.Spend != nil {
-		hasStep, end, step := j.stages[0].step, j.session.end, int(j.step)
+		hasStep, end, step := now.step, j.session.end, int(j.step)
 		a.Spend(cost, func() bool { return !hasStep || end.Work(step) }, j.leaveCore)
 		return
 	}
-	a.afterWork(cost, j)
+	clk := a.cluster.Clock
+	clk.After(a.loads.WallTime(clk.Now(), cost), j)
 	if precomputed {
 		a.precompute()
 	}
-}
-
-// afterWork schedules the end of some CPU time on one core.
-func (a *Aggregator) afterWork(cost time.Duration, end clock.Action) {
-	a.cluster.Clock.After(background.Loads(a.Background).WallTime(a.cluster.Clock.Now(), cost), end)
-}
-
-// cost returns the CPU time of the job's current stage.
-func (a *Aggregator) cost(j *job) time.Duration {
-	now := &j.stages[0]
-	if now.step && a.Exponential {
-		return now.cpu + time.Duration(a.cluster.costs.With(j.session.ID).Exponential()*float64(a.Steps[j.step]))
-	}
-	return a.expected(j.step, *now)
-}
-
-// expected is cost's mean.
-func (a *Aggregator) expected(step uint8, s stage) time.Duration {
-	if s.step {
-		return s.cpu + a.Steps[step]
-	}
-	return s.cpu
 }
 
 // Fire ends the stage once its modelled CPU time has passed.
@@ -159,7 +141,7 @@ func (a *Aggregator) precompute() {
 		a.running++
 		a.making++
 		boot := a.boots
-		a.afterWork(a.Ahead, clock.Func(func() {
+		a.cluster.Clock.After(a.loads.WallTime(a.cluster.Clock.Now(), a.Ahead), clock.Func(func() {
 			if boot == a.boots {
 				a.making--
 				a.ready++

@@ -93,7 +93,7 @@ func (g *gossiper) Fire() {
 	var work time.Duration
 	for step := 1; step < len(a.stepJobs); step += 2 {
 		for _, s := range a.stepJobs[step] {
-			work += a.expected(uint8(step), s)
+			work += s.mean
 		}
 	}
 	a.cluster.Totals.Beacons++
@@ -130,7 +130,7 @@ func (g *gossiper) forget() {
 // redirect picks, if this aggregator is overloaded, the quietest neighbour that
 // knows the EV and is not overloaded itself.
 func (g *gossiper) redirect(s *Session) (target int, ok bool) {
-	if g == nil || s.Visitor || g.load() < g.RedirectAbove {
+	if s.Visitor || g.load() < g.RedirectAbove {
 		return 0, false
 	}
 	c := g.aggregator.cluster

@@ -28,6 +28,7 @@ type job struct {
 type stage struct {
 	service *service.Service
 	cpu     time.Duration // besides the scheme's
+	mean    time.Duration // of all its CPU time
 	step    bool          // it begins with the job's step of the scheme
 	first   bool          // of its job, if it holds a core
 }
@@ -37,9 +38,9 @@ func (a *Aggregator) planJobs() {
 	c := a.cluster
 	a.stepJobs = make([][]stage, c.lastStep+1)
 	for step := 1; step <= c.lastStep; step += 2 {
-		stages := []stage{{step: true, first: true}}
+		stages := []stage{{mean: a.Steps[step], step: true, first: true}}
 		if step == 1 {
-			stages[0].cpu = a.Connection
+			stages = c.withWork(stages, spec.Work{CPU: a.Connection})
 		}
 		if step+2 > c.lastStep {
 			stages = c.withWork(stages, c.Backend.Connect)
@@ -64,8 +65,9 @@ func (a *Aggregator) planJobs() {
 func (c *Cluster) withWork(stages []stage, w spec.Work) []stage {
 	if last := len(stages) - 1; last >= 0 && stages[last].service == nil {
 		stages[last].cpu += w.CPU
+		stages[last].mean += w.CPU
 	} else if w.CPU > 0 {
-		stages = append(stages, stage{cpu: w.CPU, first: last < 0})
+		stages = append(stages, stage{cpu: w.CPU, mean: w.CPU, first: last < 0})
 	}
 	for _, i := range w.Calls {
 		stages = append(stages, stage{service: c.Services[i]})

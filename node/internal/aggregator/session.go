@@ -133,12 +133,19 @@ func (s *Session) open(to Replier) {
 	default:
 		s.accept()
 		s.step = 1
-		if target, ok := a.gossip.redirect(s); ok {
-			s.replyAndClose(wire.Signal{Kind: wire.Redirected, Target: int32(target)}, to)
-			return
+		if a.gossip == nil || !s.redirected(to) {
+			s.begin(a.stepJobs[1], 1, 0, to)
 		}
-		s.begin(a.stepJobs[1], 1, 0, to)
 	}
+}
+
+// redirected sends the EV to a neighbour, if the gossip says so.
+func (s *Session) redirected(to Replier) bool {
+	target, ok := s.aggregator.gossip.redirect(s)
+	if ok {
+		s.replyAndClose(wire.Signal{Kind: wire.Redirected, Target: int32(target)}, to)
+	}
+	return ok
 }
 
 func (s *Session) accept() {

@@ -147,39 +147,54 @@ func (c *connection) dial(sentTo int32) {
 
 // Hear takes a signal from the network.
 func (c *connection) Hear(s wire.Signal, to wire.Call) {
-	if s.Kind == wire.Broken {
+	switch {
+	case s.Kind == wire.Broken:
 		c.fail(broken)
-		return
+	case to.Held():
+		c.hearReply(s, to)
+	case s.Kind == wire.Connected:
+		c.useRadio()
+		c.deadline.cancel()
+		c.trace("connected", "")
+		c.compute()
+	case s.Kind == wire.Answered && !c.replay:
+		c.useRadio()
+		c.deadline.cancel()
+		c.traceNumber("received", "handshake message ", int(c.call.Step)+2)
+		c.evs.Totals.Scheme.Down += int64(c.evs.Protocol.Bytes[c.call.Step+1])
+		c.call.Step += 2
+		c.compute()
+	default:
+		c.hearOutcome(s)
 	}
-	e := c.evs
+}
+
+// hearReply takes the reply to a message or a ping on a held connection.
+func (c *connection) hearReply(s wire.Signal, to wire.Call) {
 	c.useRadio()
-	if to.Held() && to.Message == e.fleet.ping {
+	switch e := c.evs; {
+	case to.Message == e.fleet.ping:
 		if s.Kind == wire.Finished {
 			c.pong.cancel()
 		}
-		return
-	}
-	if to.Held() && (to.Number != c.call.Number || c.deadline.list == nil) {
+	case to.Number != c.call.Number || c.deadline.list == nil:
 		c.trace("late reply", "")
-		return
-	}
-	c.deadline.cancel()
-	switch {
-	case s.Kind == wire.Connected:
-		c.trace("connected", "")
-		c.compute()
-	case c.phase == held:
+	default:
+		c.deadline.cancel()
 		if s.Kind == wire.Finished {
-			e.Totals.Held.Down += int64(e.Protocol.Messages[c.call.Message].Down)
+			e.Totals.Held.Down += int64(e.Protocol.Messages[to.Message].Down)
 		}
 		c.owner.answered(s)
+	}
+}
+
+// hearOutcome takes the aggregator's last word on a handshake.
+func (c *connection) hearOutcome(s wire.Signal) {
+	c.useRadio()
+	c.deadline.cancel()
+	switch e := c.evs; {
 	case c.replay:
 		c.fail(broken)
-	case s.Kind == wire.Answered:
-		c.traceNumber("received", "handshake message ", int(c.call.Step)+2)
-		e.Totals.Scheme.Down += int64(e.Protocol.Bytes[c.call.Step+1])
-		c.call.Step += 2
-		c.compute()
 	case s.Kind == wire.Finished:
 		c.establish(s.Time)
 	case s.Kind == wire.Later: // a real server's handshake ends with a boot, which the network sends again

@@ -53,6 +53,7 @@ type feed struct {
 	log    *logClock
 	wave   *wave
 	cycle  *cycle
+	direct bool // and nothing else in the workload has a say in that EV's first request
 
 	delays seeded.Key
 	ticks  uint64
@@ -132,6 +133,7 @@ func (w *Spec) Stream(seed uint64, layout Layout) *Stream {
 	}
 	s.feeds = append(s.feeds, &feed{at: never})
 	for _, f := range s.feeds {
+		f.direct = !f.replay && f.log == nil && f.wave == nil && s.cycles == nil && s.delay == 0 && !s.cuts
 		if f.wave == nil && f.clock != nil {
 			f.at = f.clock.next()
 		}
@@ -226,6 +228,15 @@ func (s *Stream) advance() {
 
 // Read sets a to the next arrival, or returns false when there are no more.
 func (s *Stream) Read(a *Arrival) bool {
+	if f := s.feeds[0]; f.direct && f.at < s.end {
+		s.evs.add(f.at, unknown, s.layout.Home(s.evs.count)).fill(a, f.at)
+		s.advance()
+		return true
+	}
+	return s.read(a)
+}
+
+func (s *Stream) read(a *Arrival) bool {
 	for {
 		f := s.feeds[0]
 		at := f.at
@@ -302,7 +313,7 @@ func (s *Stream) tick(f *feed) (r request, since time.Duration, ok bool) {
 	case f.log != nil:
 		r = s.plugIn(at, f.log.stay, f.log.aggregator)
 	default:
-		r = s.evs.add(at, unknown, s.layout.Home(s.evs.count))
+		r = s.plugIn(at, unknown, unknown)
 	}
 	s.advance()
 	for _, f := range s.cycles {
