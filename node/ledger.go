@@ -62,6 +62,9 @@ func (n *Nodes) delays() (all []Delay) {
 			}
 		}
 	}
+	if e := n.evs; n.Totals.Misrouted > 0 {
+		all = append(all, Delay{Message: -1, Limit: limit.BalancerDetect.Name(nil), Micros: e.MisroutedMicros, Longest: e.LongestMisrouted})
+	}
 	if cost := n.cluster.RefusalCost; n.Totals.Throttled > 0 {
 		all = append(all, Delay{Message: -1, Limit: limit.BalancerRate.Name(nil), Micros: n.Totals.Throttled * cost.Microseconds(), Longest: cost})
 	}

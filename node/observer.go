@@ -75,6 +75,7 @@ type onlyDetail struct{ DetailObserver }
 
 func (o onlyDetail) Returned(planned, latency time.Duration) { o.Ended(planned, latency) }
 func (o onlyDetail) Left(event int, _ time.Duration)         { o.Struck(event, -1) }
+func (o onlyDetail) Relapsed(event int, _ time.Duration)     { o.Struck(event, +1) } // so that it can come back again
 
 func (onlyDetail) Follows(uint32) bool                               { return false }
 func (onlyDetail) Traced(time.Duration, uint32, int, string, string) {}
@@ -84,3 +85,7 @@ func (onlyDetail) MessageRetried(int)                                {}
 func (onlyDetail) WentOffline(time.Duration)                         {}
 func (onlyDetail) OfflineEnded(_, _ time.Duration, _ bool)           {}
 func (onlyDetail) PoolBusy(time.Duration, int, int, int)             {}
+func (onlyDetail) FailedAtLimit(time.Duration)                       {}
+func (onlyDetail) Awaited(_, _ time.Duration)                        {}
+func (onlyDetail) ShutOut(_, _ int)                                  {}
+func (onlyDetail) BackEarly(int, time.Duration)                      {}

@@ -3,6 +3,7 @@ package results
 import (
 	"encoding/csv"
 	"io"
+	"slices"
 
 	"github.com/peaksim/peaksim/results/internal/csvfile"
 )
@@ -17,6 +18,10 @@ func writeSweepCSV(s *Sweep, w io.Writer) error {
 	header = append(header, "scheme", "kind", "security_bits", "replications", "slo_met_in")
 	for _, f := range s.Rows[0].Figures {
 		header = append(header, f.Name, f.Name+"_low", f.Name+"_high")
+	}
+	judged := slices.ContainsFunc(s.Rows, func(r Row) bool { return r.Findings != nil })
+	if judged {
+		header = append(header, "findings")
 	}
 	_ = out.Write(header) // the writer keeps its first error
 	for _, r := range s.Rows {
@@ -38,6 +43,9 @@ func writeSweepCSV(s *Sweep, w io.Writer) error {
 			default:
 				fields = append(fields, csvfile.Number(f.Value.Mean), csvfile.Number(f.Value.Low), csvfile.Number(f.Value.High))
 			}
+		}
+		if judged {
+			fields = append(fields, csvfile.Text(s.findingsText(&r)))
 		}
 		_ = out.Write(fields)
 	}

@@ -24,12 +24,22 @@ type histogram struct {
 // fractionBits is how many of a value's bits after the first choose its bucket: 7 for two digits, and 10 for three.
 func (h *histogram) fractionBits() int { return 3*h.digits + 1 }
 
+func (h *histogram) bucketOf(d time.Duration) int {
+	kept := h.fractionBits() & 63 // the masks spare the shifts a check
+	dropped := (bits.Len64(uint64(d)>>kept|1) - 1) & 63
+	return dropped<<kept + int(d>>dropped)
+}
+
+// remove takes back a value. The maximum stays, as a bound.
+func (h *histogram) remove(d time.Duration) {
+	h.count, h.sumNs = h.count-1, h.sumNs-float64(d)
+	h.buckets()[h.bucketOf(d)]--
+}
+
 func (h *histogram) add(d time.Duration) {
 	d = max(0, d)
 	h.count, h.sumNs, h.max = h.count+1, h.sumNs+float64(d), max(h.max, d)
-	kept := h.fractionBits() & 63 // the masks spare the shifts a check
-	dropped := (bits.Len64(uint64(d)>>kept|1) - 1) & 63
-	h.batch[h.batched] = uint16(dropped<<kept + int(d>>dropped))
+	h.batch[h.batched] = uint16(h.bucketOf(d))
 	if h.batched++; h.batched == len(h.batch) {
 		h.buckets()
 	}

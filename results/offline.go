@@ -3,7 +3,8 @@ package results
 import "time"
 
 // Offline is how long chargers that had power were without their held connection. A spell
-// runs from when one loses that, or gets its power back, until it is online.
+// runs from when one loses that, or gets its power back, until it is online. One whose first dial
+// fails has been offline since it wanted a connection.
 type Offline struct {
 	Spells int64 `json:"spells"`
 	// Mean and Peak are shares of the chargers that have power and should be connected:
@@ -15,6 +16,8 @@ type Offline struct {
 	// not seen to end.
 	P99S     *float64 `json:"p99_s"`
 	Chargers int64    `json:"chargers"` // the most that should be connected at one time
+	// AllS counts the seconds in which 99% or more were offline, except while they booted after a power cut.
+	AllS int `json:"all_s,omitempty"`
 }
 
 // A gauge is a count that goes up and down, kept by the second. Gauges add up exactly, in any order.
@@ -73,6 +76,7 @@ func (r *Recorder) finishOffline(run *Run) {
 	o := &Offline{Spells: r.spells.begun, P99S: r.spells.percentileS(99)}
 	var online, offline int64
 	var offlineS, chargerS float64
+	var booting bool
 	for n := range run.Seconds {
 		var on, off float64
 		on, online = r.online.step(n, online)
@@ -82,12 +86,27 @@ func (r *Recorder) finishOffline(run *Run) {
 			continue
 		}
 		offlineS, chargerS, o.Chargers = offlineS+off, chargerS+on+off, max(o.Chargers, online+offline, 1)
-		if share := off / (on + off); share > o.Peak {
+		share := off / (on + off)
+		if share > o.Peak {
 			o.Peak, o.PeakAtS = share, n
+		}
+		if share < 1-tolerated {
+			booting = false
+		} else if booting = booting || r.powerReturns(n); !booting && off > 1 {
+			o.AllS++
 		}
 	}
 	if chargerS > 0 {
 		o.Mean = offlineS / chargerS
 	}
 	run.Offline = o
+}
+
+func (r *Recorder) powerReturns(second int) bool {
+	for i := range r.recoveries {
+		if o := &r.recoveries[i]; o.Kind == "power-cut" && int(o.EndS) == second {
+			return true
+		}
+	}
+	return false
 }

@@ -29,7 +29,7 @@ func TestChargersThatNeverConnectAreOfflineAllTheirTime(t *testing.T) {
 	r := recorderOf(4*time.Second, 1)
 	r.WentOffline(1500 * milli)
 	r.WentOffline(1500 * milli)
-	sameValue(t, "offline", *r.Finish(r.Span()).Offline, Offline{Spells: 2, Mean: 1, Peak: 1, PeakAtS: 1, Chargers: 2})
+	sameValue(t, "offline", *r.Finish(r.Span()).Offline, Offline{Spells: 2, Mean: 1, Peak: 1, PeakAtS: 1, Chargers: 2, AllS: 2})
 }
 
 func TestOneChargerOfTwoOfflineIsAHalf(t *testing.T) {

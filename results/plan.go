@@ -57,6 +57,8 @@ type Plan struct {
 	Values map[string]int64 `json:"values"`
 	Sets   []string         `json:"sets,omitempty"`
 	Cost   *float64         `json:"cost,omitempty"`
+	// Findings are those that the answer had on most of its fresh evenings, in each workload.
+	Findings []RunFinding `json:"findings"`
 	// Evenings is how the answer fared on seeds that the search did not use, in its worst workload.
 	Evenings          Evenings      `json:"evenings"`
 	IfHardwareDiffers HardwareRange `json:"if_hardware_differs"`

@@ -23,6 +23,7 @@ type Recorder struct {
 	messages            []messageRecord
 	recoveries          []recoveryRecord
 	watches             []watch
+	clients             clientRecord
 	trace               tracer
 }
 
@@ -139,6 +140,7 @@ func (r *Recorder) Absorb(other *Recorder, played []bool) {
 	r.online.merge(other.online)
 	r.offline.merge(other.offline)
 	r.spells.merge(&other.spells)
+	r.clients.merge(&other.clients)
 	r.trace.merge(&other.trace)
 	for n, from := range other.seconds {
 		r.second(n).add(from)
@@ -151,6 +153,7 @@ func (r *Recorder) Absorb(other *Recorder, played []bool) {
 	}
 	for i := range r.recoveries {
 		r.recoveries[i].times.merge(&other.recoveries[i].times)
+		r.recoveries[i].early.merge(&other.recoveries[i].early)
 	}
 }
 

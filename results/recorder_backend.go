@@ -17,7 +17,7 @@ func (r *Recorder) Expect(services []Service, messages []string, outages []Recov
 	for _, o := range outages {
 		times := newSurvival()
 		times.begun = o.Struck
-		r.recoveries = append(r.recoveries, recoveryRecord{o, times})
+		r.recoveries = append(r.recoveries, recoveryRecord{o, times, histogram{digits: 3}})
 	}
 }
 

@@ -71,6 +71,7 @@ func (r *Recorder) Finish(span time.Duration) Run {
 	run.Trace, run.TraceCut = r.trace.finish()
 	r.finishBackend(&run, span)
 	r.finishOffline(&run)
+	r.finishClients(&run)
 	run.latency, run.wait = new(r.latency), new(r.wait) // a pointer into the recorder would keep all of it
 	return run
 }

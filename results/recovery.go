@@ -21,6 +21,10 @@ type Recovery struct {
 	P99S        *float64 `json:"p99_s"`
 	AllS        *float64 `json:"all_s"`
 	OutlastsRun bool     `json:"outlasts_run,omitempty"` // it was not over when the workload ended
+	// Early counts those that were back at another aggregator before its end, and EarlyP99S is the time
+	// offline within which 99% of those were.
+	Early     int64   `json:"early,omitempty"`
+	EarlyP99S float64 `json:"early_p99_s,omitempty"`
 }
 
 // unfinished reports whether the run ended too early to show the recovery. A rollout that
@@ -39,6 +43,7 @@ func slowestRecovery(all []Recovery) (slowest float64) {
 type recoveryRecord struct {
 	Recovery
 	times survival
+	early histogram
 }
 
 func (r *Recorder) recovery(event int) *recoveryRecord {
@@ -57,7 +62,16 @@ func (r *Recorder) Recovered(event int, after time.Duration) {
 // Left records how long after an event's end one EV left, without having been back.
 func (r *Recorder) Left(event int, after time.Duration) { r.recovery(event).times.censored.add(after) }
 
+// BackEarly records how long a charger was offline that was back before an event's end.
+func (r *Recorder) BackEarly(event int, offline time.Duration) { r.recovery(event).early.add(offline) }
+
+// Relapsed takes back a Recovered.
+func (r *Recorder) Relapsed(event int, after time.Duration) {
+	r.recovery(event).times.ended.remove(after)
+}
+
 func (r *recoveryRecord) finish() Recovery {
+	r.Early, r.EarlyP99S = r.early.count, r.early.percentileMs(99)/1000
 	t := &r.times
 	r.Struck, r.Back, r.Left = t.begun, t.ended.count, t.censored.count
 	r.P50S, r.P99S, r.AllS = t.percentileS(50), t.percentileS(99), t.percentileS(100)

@@ -19,6 +19,11 @@ func plansPage(p *Plans) *page.Page {
 	if p.several() {
 		report.Headline, report.Tone = setUpHeadline(p)
 	}
+	if plan := find(p.Plans, func(plan Plan) bool { return len(plan.Findings) > 0 }); plan != nil {
+		if report.Headline += " Even so, " + plan.Findings[0].words() + "."; report.Tone == page.Good {
+			report.Tone = page.Plain
+		}
+	}
 	var drawn []page.Scheme
 	for i := range p.Plans {
 		plan := &p.Plans[i]
@@ -33,6 +38,9 @@ func plansPage(p *Plans) *page.Page {
 				}
 				scheme.Badges = slices.Insert(scheme.Badges, 0, badge)
 			}
+		}
+		for _, f := range plan.Findings {
+			scheme.Badges = append(scheme.Badges, f.badge(p.findingLine(f)))
 		}
 		if plan.Run != nil {
 			drawn = append(drawn, *scheme)

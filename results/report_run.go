@@ -35,9 +35,10 @@ func runPage(s *Summary) *page.Page {
 		for _, v := range r.SLO {
 			scheme.Badges = append(scheme.Badges, verdictBadge(v))
 		}
-		unjudged := *r
-		unjudged.SLO = nil // the badges speak for the SLOs
-		scheme.Sentence = runSentence(&unjudged, s.Setting)
+		for _, f := range s.findingsOf(r) {
+			scheme.Badges = append(scheme.Badges, f.badge(f.line()))
+		}
+		scheme.Sentence = runSentence(r, s.Setting)
 	}
 	set := runSet{s.Setting, s.all(), p.Schemes}
 	p.Opening = set.comparison()

@@ -42,8 +42,12 @@ type Run struct {
 	// to speak of.
 	Bottleneck string  `json:"bottleneck"`
 	Delays     []Delay `json:"delays,omitempty"` // from which it was found
+	// Findings are what is wrong with the run, whatever its SLOs. Clients has the figures behind the gravest.
+	Findings []RunFinding `json:"findings"`
+	Clients  *Clients     `json:"clients,omitempty"`
+	Partial  bool         `json:"partial,omitempty"` // it was cut short, and has no verdict on what it did not play
 	// Growing names the queues that still grew when the workload ended: cpu, a service's
-	// name, or chargers for the messages that they had yet to send.
+	// name, or chargers for the messages that they had yet to send. An overload may wait elsewhere.
 	Growing []string `json:"growing_queues,omitempty"`
 	Cost    *float64 `json:"cost,omitempty"` // of the back end, if the workload has prices
 
@@ -419,7 +423,13 @@ func (r *Run) limit(name string) limit.Limit {
 	for _, s := range r.Services {
 		services = append(services, s.Name)
 	}
-	return limit.Named(name, services)
+	named := limit.Named(name, services)
+	for _, l := range limit.All(0) { // of rows with one name, it is the one that did most
+		if row := l.Row(); row.Count != nil && row.Name == named.Row().Name && row.Count(r.Connections) > named.Row().Count(r.Connections) {
+			named = l
+		}
+	}
+	return named
 }
 
 // messages sums the counts of all kinds.

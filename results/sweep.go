@@ -79,13 +79,14 @@ type Cell struct {
 	Offline     *Offline     `json:"offline,omitempty"`
 	Messages    []Message    `json:"messages,omitempty"`
 	Cost        *float64     `json:"cost,omitempty"`
+	Findings    []RunFinding `json:"findings,omitzero"`
 }
 
 func newCell(fingerprint string, n int, r *Run) *Cell {
 	return &Cell{
 		Fingerprint: fingerprint, Number: n, Kind: r.Kind, SecurityBits: r.SecurityBits,
 		Outcome: r.Outcome, Bytes: r.Bytes, SLO: r.SLO, WorstMinute: r.WorstMinute, Recovery: r.Recovery,
-		Groups: r.Groups, Offline: r.Offline, Messages: r.Messages, Cost: r.Cost,
+		Groups: r.Groups, Offline: r.Offline, Messages: r.Messages, Cost: r.Cost, Findings: r.Findings,
 	}
 }
 
@@ -93,7 +94,7 @@ func newCell(fingerprint string, n int, r *Run) *Cell {
 func (c *Cell) run() *Run {
 	return &Run{
 		Outcome: c.Outcome, Bytes: c.Bytes, WorstMinute: c.WorstMinute, Recovery: c.Recovery,
-		Groups: c.Groups, Offline: c.Offline, Messages: c.Messages, Cost: c.Cost,
+		Groups: c.Groups, Offline: c.Offline, Messages: c.Messages, Cost: c.Cost, Findings: c.Findings,
 	}
 }
 
@@ -113,7 +114,8 @@ type Row struct {
 	SecurityBits int          `json:"security_bits"`
 	Figures      []Figure     `json:"figures"`
 	SLO          []Assessment `json:"slo"`
-	MetIn        int          `json:"met_in"` // replications that met every SLO
+	MetIn        int          `json:"met_in"`            // replications that met every SLO
+	Findings     []RunFinding `json:"findings,omitzero"` // of any replication
 }
 
 // A Figure is a named estimate. It is null if, in some replication, it was a

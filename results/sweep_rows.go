@@ -8,9 +8,13 @@ func (d *Design) row(cells []*Cell) Row {
 	point, scheme, _ := d.Locate(cells[0].Number)
 	r := Row{Values: d.Values(point), Scheme: d.Schemes[scheme], Kind: cells[0].Kind, SecurityBits: cells[0].SecurityBits}
 	var verdicts [][]Verdict
+	var runs []*Run
 	oldest := withOffline
 	for _, c := range cells {
-		verdicts, oldest = append(verdicts, c.SLO), min(oldest, c.run().release())
+		verdicts, runs, oldest = append(verdicts, c.SLO), append(runs, c.run()), min(oldest, c.run().release())
+	}
+	if !slices.ContainsFunc(cells, func(c *Cell) bool { return c.Findings == nil }) { // an earlier release kept too little to judge by
+		r.Findings = PoolFindings(runs)
 	}
 	r.SLO, r.MetIn = assessAll(verdicts), countOf(verdicts, allMet)
 	for i := range figures {

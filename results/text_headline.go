@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/peaksim/peaksim/internal/prose"
+	"github.com/peaksim/peaksim/internal/reason"
 	"github.com/peaksim/peaksim/results/internal/page"
 )
 
@@ -26,16 +27,21 @@ func (s *Summary) those(test func(*Run) bool) string {
 	return prose.List(names)
 }
 
-// first returns the signs of the first run that has any. If there are several runs, it says whose they are.
-func (s *Summary) first(signs func(*Run) []string) string {
+// first returns the first run's first finding that passes a test. If there are several runs, it says whose it is.
+func (s *Summary) first(test func(RunFinding) bool) string {
 	for i := range s.Runs {
-		if found := signs(&s.Runs[i]); len(found) > 0 && len(s.Runs) == 1 {
-			return strings.Join(found, ", and ")
-		} else if len(found) > 0 {
-			return "with " + s.Runs[i].Scheme + ", " + strings.Join(found, ", and ")
+		if f := find(s.findingsOf(&s.Runs[i]), test); f != nil && len(s.Runs) == 1 {
+			return f.words()
+		} else if f != nil {
+			return "with " + s.Runs[i].Scheme + ", " + f.words()
 		}
 	}
 	return ""
+}
+
+// isLoss reports whether a finding is of what an outage costs even a sound back end.
+func isLoss(f RunFinding) bool {
+	return f.Code == reason.AllOffline || f.Code == reason.OftenOffline || f.Code == reason.MessagesLost
 }
 
 // headline gives the verdict on a run. It tells the worst that happened, whatever the SLOs cover.
@@ -44,9 +50,9 @@ func headline(s *Summary) (string, page.Tone) {
 	if s.Partial {
 		soFar, good, bad = " before the interruption", page.Plain, page.Plain
 	}
-	missed, judged := s.those((*Run).Missed), len(s.Runs[0].SLO) > 0
-	overload, harm := s.first((*Run).overload), s.first(func(r *Run) []string { return r.harm(s.Partial) })
-	lost := s.first((*Run).losses)
+	missed, judged := s.those((*Run).Missed), s.those(func(r *Run) bool { return len(r.SLO) > 0 }) != ""
+	overload := s.first(func(f RunFinding) bool { return f.Code == reason.Overloaded })
+	harm, lost := s.first(func(f RunFinding) bool { return !isLoss(f) }), s.first(isLoss)
 	saturated := s.those(func(r *Run) bool {
 		return r.CPU.SaturatedS > 0 || slices.ContainsFunc(r.Services, func(v Service) bool { return v.SaturatedS > 0 })
 	})
@@ -69,6 +75,8 @@ func headline(s *Summary) (string, page.Tone) {
 		return "Every SLO was met" + soFar + ".", good
 	}
 	switch failed := s.those(func(r *Run) bool { return r.Failed > 0 }); {
+	case s.first(func(f RunFinding) bool { return f.Code == reason.ShutOut }) != "":
+		return "Chargers were shut out: " + s.first(func(f RunFinding) bool { return f.Code == reason.ShutOut }) + ".", page.Bad
 	case failed != "":
 		return "Requests failed with " + failed + soFar + ".", page.Bad
 	case s.those(func(r *Run) bool { return r.Unfinished > 0 }) != "":
@@ -78,12 +86,12 @@ func headline(s *Summary) (string, page.Tone) {
 	case s.those(func(r *Run) bool { return r.Requests > 0 || r.messages().Sent > 0 }) == "":
 		return "No EV asked to authenticate" + soFar + ".", page.Plain
 	case s.those(func(r *Run) bool {
-		return slices.ContainsFunc(r.Recovery, func(o Recovery) bool { return o.AllS == nil })
+		return slices.ContainsFunc(r.Recovery, func(o Recovery) bool { return o.AllS == nil && !s.Partial })
 	}) != "":
 		return "No request failed" + soFar + ", but not every " + client(&s.Runs[0]) + " came back after an outage.", page.Bad
 	case lost != "":
 		return "No request failed" + soFar + ", but " + lost + ".", page.Plain
-	case s.those(func(r *Run) bool { return r.messages().Lost > 0 }) != "":
+	case s.those(func(r *Run) bool { return r.messages().Lost > 0 && !s.Partial }) != "":
 		return "No request failed" + soFar + ", but some messages were lost.", page.Plain
 	}
 	all := "Every request succeeded"
@@ -94,42 +102,7 @@ func headline(s *Summary) (string, page.Tone) {
 	case s.Runs[0].ServerUnseen:
 		return all + soFar + ".", good
 	case saturated != "":
-		return all + soFar + ", though something saturated with " + saturated + ".", page.Plain
+		return all + soFar + ", though the CPU or a pool saturated with " + saturated + ".", page.Plain
 	}
 	return all + soFar + ", and nothing saturated.", good
-}
-
-// harm names the worst that EVs suffered, if it befell over 1% of them.
-func (r *Run) harm(partial bool) []string {
-	for _, g := range r.groups() {
-		lost := g.lost()
-		if partial {
-			lost = g.Failed
-		}
-		if share := float64(lost) / float64(max(1, g.Requests)); share > tolerated {
-			return []string{fmt.Sprintf("%s of the %ss failed", prose.Percent(share), g.noun())}
-		}
-	}
-	for _, o := range r.Recovery {
-		switch {
-		case partial:
-		case o.unfinished():
-			return []string{"the " + outageName(o) + " outlasts the run, so lengthen duration"}
-		case o.P99S == nil:
-			return []string{fmt.Sprintf("%s of %s never came back after the %s",
-				prose.Count(o.Struck-o.Back), prose.Plural(o.Struck, client(r)), outageName(o))}
-		}
-	}
-	return nil
-}
-
-// losses names what an outage costs even a sound back end, where that is over 1%.
-func (r *Run) losses() (signs []string) {
-	if o := r.Offline; o != nil && o.Mean > tolerated {
-		signs = append(signs, fmt.Sprintf("chargers were offline for %s of the time", prose.Percent(o.Mean)))
-	}
-	if m, share := worstMessage(r, "", lostShare); share > tolerated {
-		signs = append(signs, fmt.Sprintf("%s of %s messages were lost", prose.Percent(share), m.Name))
-	}
-	return signs
 }

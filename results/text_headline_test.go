@@ -40,8 +40,8 @@ func TestTheHeadlineTellsTheWorstThatHappened(t *testing.T) {
 			"An SLO was missed with a. The back end was overloaded: the queue for db was still growing when the run ended.", page.Bad},
 		{Run{SLO: met, Messages: meter(11, 0)},
 			"The back end was overloaded, though no SLO caught it: 1.10% of meter messages failed.", page.Bad},
-		{Run{Messages: meter(200, 1), Growing: []string{"cpu"}}, "The back end was overloaded: 20.0% of meter messages failed and " +
-			"0.100% were lost, and the queue for the CPU was still growing when the run ended.", page.Bad},
+		{Run{Messages: meter(200, 1), Growing: []string{"cpu"}}, "The back end was overloaded: " +
+			"the queue for the CPU was still growing when the run ended.", page.Bad},
 		{Run{SLO: missed, Recovery: []Recovery{{Kind: "crash", OutlastsRun: true}}},
 			"An SLO was missed with a. The crash outlasts the run, so lengthen duration.", page.Bad},
 		{Run{SLO: missed, Outcome: sound}, "An SLO was missed with a.", page.Bad},
@@ -51,12 +51,12 @@ func TestTheHeadlineTellsTheWorstThatHappened(t *testing.T) {
 		}},
 			"Every SLO was met, but 20.0% of the returns failed.", page.Bad},
 		{Run{SLO: met, Offline: &Offline{Mean: 0.02}, Messages: meter(0, 30)},
-			"Every SLO was met. However, chargers were offline for 2.00% of the time, and 3.00% of meter messages were lost.", page.Plain},
+			"Every SLO was met. However, chargers were offline for 2.00% of the time.", page.Plain},
 		// Exactly 1% of anything is tolerated.
 		{Run{SLO: met, Outcome: ofThousand(10, 0), Offline: &Offline{Mean: 0.01}, Messages: meter(10, 10)}, "Every SLO was met.", page.Good},
 		{Run{Outcome: ofThousand(1, 1)}, "Requests failed with a.", page.Bad},
 		{Run{Outcome: ofThousand(0, 1)}, "Some requests did not finish.", page.Bad},
-		{Run{Outcome: sound, Recovery: neverBack}, "No request failed, but 3 of 50 EVs never came back after the power cut.", page.Bad},
+		{Run{Outcome: sound, Recovery: neverBack}, "No request failed, but 6.00% of those that the power cut struck never came back.", page.Bad},
 		{Run{}, "No EV asked to authenticate.", page.Plain},
 		{Run{Outcome: sound, Offline: &Offline{Chargers: 1}, Recovery: []Recovery{{P99S: new(1.0)}}},
 			"No request failed, but not every charger came back after an outage.", page.Bad},
@@ -64,8 +64,8 @@ func TestTheHeadlineTellsTheWorstThatHappened(t *testing.T) {
 		{Run{Messages: meter(0, 1)}, "No request failed, but some messages were lost.", page.Plain},
 		{Run{Messages: meter(0, 0)}, "Every message was answered, and nothing saturated.", page.Good},
 		{Run{Outcome: sound, ServerUnseen: true}, "Every request succeeded.", page.Good},
-		{Run{Outcome: Outcome{Requests: 1, CPU: CPU{SaturatedS: 1}}}, "Every request succeeded, though something saturated with a.", page.Plain},
-		{Run{Outcome: sound, Services: []Service{{}, {SaturatedS: 1}}}, "Every request succeeded, though something saturated with a.", page.Plain},
+		{Run{Outcome: Outcome{Requests: 1, CPU: CPU{SaturatedS: 1}}}, "Every request succeeded, though the CPU or a pool saturated with a.", page.Plain},
+		{Run{Outcome: sound, Services: []Service{{}, {SaturatedS: 1}}}, "Every request succeeded, though the CPU or a pool saturated with a.", page.Plain},
 		{Run{Outcome: sound, Services: []Service{{}}, Recovery: []Recovery{{P99S: new(1.0), AllS: new(2.0)}}},
 			"Every request succeeded, and nothing saturated.", page.Good},
 	} {

@@ -42,7 +42,7 @@ func (p *Plans) Text() string {
 	text += "\n" + termtext.Fitted(2, rows, "security", "engines", "fails at", "evenings met")
 	for i := range p.Plans {
 		plan := &p.Plans[i]
-		text += "\n" + termtext.Wrap(schemeLabel(plan.Scheme, plan.Kind)+": "+planSentence(p, plan))
+		text += "\n" + termtext.Wrap(schemeLabel(plan.Scheme, plan.Kind)+": "+planSentence(p, plan)) + p.findingLines(plan)
 	}
 	return text + "\n" + termtext.Wrap(paragraph([]string{
 		p.addedSentence(), "An evening is one run with a seed of its own. Figures in brackets are means over evenings, with 95% intervals.",
@@ -238,9 +238,10 @@ func noAnswer(p *Plans, plan *Plan) string {
 		remedies = append(remedies, remedyPhrase(plan, key))
 	}
 	switch {
+	case plan.Floor != nil && plan.AllRemedies:
+		parts = append(parts, fmt.Sprintf("More capacity alone would not help. It would take all of these: %s.", prose.List(remedies)))
 	case plan.Floor != nil && len(remedies) > 0:
-		parts = append(parts, fmt.Sprintf("More capacity alone would not help, since the clients' own waits are too long. What would is %s.",
-			strings.Join(remedies, ", or ")))
+		parts = append(parts, fmt.Sprintf("More capacity alone would not help. What would is %s.", strings.Join(remedies, ", or ")))
 	case plan.AllRemedies:
 		parts = append(parts, fmt.Sprintf("It would take all of these: %s.", prose.List(remedies)))
 	case len(remedies) > 0:

@@ -59,7 +59,7 @@ func (s *Summary) Text() string {
 
 func (s *Summary) opening() string {
 	verdict, _ := headline(s)
-	return termtext.Wrap(runHeading(s)) + "\n" + termtext.Wrap(verdict)
+	return termtext.Wrap(runHeading(s)) + "\n" + termtext.Wrap(verdict) + s.verdictLines()
 }
 
 // tables joins those that have more than a header.

@@ -10,12 +10,13 @@ const percentilesNote = "Percentiles are over all requests, with a failure as sl
 
 func TestTheFirstScreenOfARun(t *testing.T) {
 	r := tabled()
-	r.Kind, r.Cost, r.SLO = "cost model", new(1234.5), []Verdict{{Met: true}}
+	r.Kind, r.Cost, r.SLO = "cost model", new(1234.5), []Verdict{{SLO: "p99 < 2s", Unit: "ms", Value: new(17.0), Met: true}}
 	s := &Summary{Setting: fromSix, Engine: "model", Seed: 7, Runs: []Run{r}}
 	s.Setting.Clients = "Clients wait 5 s."
 	want := `depot: 18:00:00 to 18:10:00, 1 aggregator, model engine, seed 7, cost 1,234.50
 
 Every SLO was met.
+✓ SLO p99 < 2s: met (17.0 ms)
 
 scheme  security  requests      failed      p50      p99  SLOs
 a       128-bit      1,000  5 (0.500%)  15.0 ms  17.0 ms   met
@@ -40,9 +41,11 @@ func TestAnInterruptedRunAgainstARealServerShowsOnlyWhatIsKnown(t *testing.T) {
 	sameText(t, flowed(s.Brief()), flowed(`depot: 18:00:00 to 18:10:00, 1 aggregator, live engine, seed 0.
 		PARTIAL: the run was interrupted, and each scheme's figures cover only what it had done
 		An SLO was missed with a before the interruption. 100% of the requests failed.
+		✗ SLO p99 < 2s: missed (too many requests fail)
+		! requests-fail: 100% of the requests failed (limit 1%)
 		scheme  requests        failed     p50     p99    SLOs
 		a          1,000  1,000 (100%)  failed  failed  MISSED
-		a: 1,000 of 1,000 requests failed (100%). SLO p99 < 2s: missed (too many requests fail). `+
+		a: 1,000 of 1,000 requests failed (100%). `+
 		percentilesNote+"The server's CPU, queue and energy cannot be seen from outside. --verbose prints more."))
 }
 

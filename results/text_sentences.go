@@ -25,9 +25,6 @@ func runSentence(r *Run, s Setting) string {
 		parts = append(parts, fmt.Sprintf("The load includes %s.", prose.Plural(r.Replays, "replayed message")))
 	}
 	parts = append(parts, r.Caveat, liveSentence(r))
-	for _, v := range r.SLO {
-		parts = append(parts, verdictSentence(v))
-	}
 	return paragraph(parts)
 }
 
@@ -40,11 +37,6 @@ func briefSentence(r *Run, s Setting) string {
 	parts := slices.Concat([]string{bottleneckSentence(r, s), imbalanceSentence(r)}, recoverySentences(r, s), []string{liveSentence(r), r.Caveat})
 	if r.ServerUnseen {
 		parts = append(parts, outcomeSentence(r))
-	}
-	for _, v := range r.SLO {
-		if !v.Met {
-			parts = append(parts, verdictSentence(v))
-		}
 	}
 	return paragraph(parts)
 }
@@ -75,6 +67,9 @@ func recoverySentences(r *Run, s Setting) (sentences []string) {
 		if o.Left > 0 && o.Left == o.Struck-o.Back {
 			fate = " were not back when their EVs left."
 		}
+		if r.Partial {
+			fate = " were not yet back."
+		}
 		switch {
 		case o.unfinished():
 			after = fmt.Sprintf("The %s outlasts the run, until %s; lengthen duration to see the recovery.", outageName(o), s.moment(int(o.EndS)))
@@ -86,6 +81,9 @@ func recoverySentences(r *Run, s Setting) (sentences []string) {
 			after += count + " of " + prose.Plural(o.Struck, who) + fate
 		case o.AllS == nil:
 			after += fmt.Sprintf("99%% of %s were back in %s; %s", prose.Plural(o.Struck, who), recoveryText(o.P99S), count+fate)
+		case o.Early > 0 && *o.P99S == 0:
+			after = fmt.Sprintf("The %s that ended at %s struck %s. 99%% were back at other aggregators before it ended, within %s.",
+				outageName(o), s.moment(int(o.EndS)), prose.Plural(o.Struck, who), inSeconds.spell(o.EarlyP99S))
 		case o.Left > 0:
 			after += fmt.Sprintf("an estimated 99%% of %s were back in %s; %s", prose.Plural(o.Struck, who), recoveryText(o.P99S), count+fate)
 		case o.Struck == 1:

@@ -100,15 +100,14 @@ func TestAParagraphCountsEachThingOnceAndItsBriefFormOnlyExplains(t *testing.T) 
 	}
 	const (
 		bottleneck = "The bottleneck is admission control, which put off 3 boots. "
-		live       = "A handshake cost this machine 3.00 ms of CPU time; the profile pi4 predicts 2.00 ms. "
-		missed     = "SLO failed < 1%: missed (2.00%)."
+		live       = "A handshake cost this machine 3.00 ms of CPU time; the profile pi4 predicts 2.00 ms."
 	)
 	sameText(t, runSentence(&r, fromSix), bottleneck+"No EV asked to authenticate. "+
 		"Of 20 attempts, 5 timed out, 6 were turned away and 1 broke off. Of 40 messages, 3 got no answer. "+
 		"The listen backlog dropped 2 dials. max_connections reset 1 connection. The balancer's rate limit refused 4 dials. "+
 		"The aggregators stayed idle. Gossip took 9 beacons and redirected 1 EV; 0 reached an aggregator that was already overloaded. "+
-		"The load includes 1 replayed message. It is broken. "+live+"SLO p99 < 2s: met (40.0 ms). "+missed)
-	sameText(t, briefSentence(&r, fromSix), bottleneck+live+"It is broken. "+missed)
+		"The load includes 1 replayed message. It is broken. "+live)
+	sameText(t, briefSentence(&r, fromSix), bottleneck+live+" It is broken.")
 
 	quiet := Run{Aggregators: r.Aggregators, Live: &Live{}, Messages: []Message{{Sent: 10}}, Connections: Connections{Deferred: 1}}
 	sameText(t, runSentence(&quiet, fromSix), "The aggregators stayed idle. No EV asked to authenticate. Admission control put off 1 boot.")

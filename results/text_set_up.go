@@ -26,7 +26,7 @@ func (p *Plans) names() []string {
 func (p *Plans) setUpsText() (text string) {
 	for i := range p.Plans {
 		plan := &p.Plans[i]
-		text += "\n" + termtext.Wrap(schemeLabel(plan.Scheme, plan.Kind)+": "+setUpSentence(p, plan))
+		text += "\n" + termtext.Wrap(schemeLabel(plan.Scheme, plan.Kind)+": "+setUpSentence(p, plan)) + p.findingLines(plan)
 		if !plan.answered() {
 			continue
 		}

@@ -19,6 +19,7 @@ func (s *Sweep) Text() string {
 	heading := fmt.Sprintf("%s: sweeping %s on the %s engine, %s from seed %d",
 		s.Setting.Name, strings.Join(s.keys(), ", "), s.Engine, prose.Plural(s.Replications, "replication"), s.Seed)
 	rows := [][]string{{"values", "scheme", "security", "failed", "p99", "recovery", "CPU peak", "active", "SLO met"}}
+	var findings string
 	for _, r := range s.Rows[:min(len(s.Rows), mostRowsShown)] {
 		values, p99, met := []rune(strings.Join(r.Values, ", ")), "-", "-"
 		if len(values) > 22 {
@@ -28,6 +29,9 @@ func (s *Sweep) Text() string {
 			p99 = prose.Millis(e.Mean)
 		} else if known {
 			p99 = latencyText(nil)
+		}
+		if len(r.Findings) > 0 {
+			findings += termtext.Wrap(fmt.Sprintf("%s %s, %s: %s", gravestMark(r.Findings...), string(values), r.Scheme, s.findingsText(&r)))
 		}
 		recovery := "never"
 		if e := r.figure("recovery_s"); e != nil {
@@ -50,7 +54,7 @@ func (s *Sweep) Text() string {
 	if len(s.Rows) > mostRowsShown {
 		note = fmt.Sprintf("That is %d of %s. ", mostRowsShown, prose.Plural(len(s.Rows), "row")) + note
 	}
-	return termtext.Wrap(heading) + "\n" + termtext.Fitted(3, rows, "security", "active", "CPU peak") + "\n" + termtext.Wrap(note)
+	return termtext.Wrap(heading) + "\n" + termtext.Fitted(3, rows, "security", "active", "CPU peak") + findings + "\n" + termtext.Wrap(note)
 }
 
 func (s *Sweep) hasCrashOrCut() bool {

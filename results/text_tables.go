@@ -141,10 +141,18 @@ func recoveryRows(s *Summary) [][]string {
 	rows := [][]string{{"outage, by its end", "scheme", "struck", "half back", "99% back", "all back"}}
 	for _, r := range s.all() {
 		for _, o := range r.Recovery {
+			back := func(s *float64) string {
+				if s != nil && *s == 0 && o.Early > 0 {
+					return "before"
+				} else if s == nil && r.Partial {
+					return "not yet"
+				}
+				return recoveryText(s)
+			}
 			if o.Struck > 0 && !o.unfinished() {
 				rows = append(rows, []string{
 					outageName(o) + ", " + s.Setting.moment(int(o.EndS)), r.Scheme, prose.Count(o.Struck),
-					recoveryText(o.P50S), recoveryText(o.P99S), recoveryText(o.AllS),
+					back(o.P50S), back(o.P99S), back(o.AllS),
 				})
 			}
 		}

@@ -135,10 +135,10 @@ func TestPoolsBeforeADatabaseMatterOnlyIfTheyAreSmaller(t *testing.T) {
 	}
 }
 
-// 40% of 10,000 lose their link. Their meter values are kept, so none is lost.
+// 40% of 10,000 lose their link. Their meter values are kept, so with attempts to spare none is lost.
 func TestChargersThatLoseTheirLinkDoNotBoot(t *testing.T) {
 	t.Parallel()
-	r := playOnModel(t, clusterCase("carrier-outage"))
+	r := playOnModel(t, clusterCase("carrier-outage"), "client.message_attempts=5")
 	if o := r.Recovery[0]; o.Struck != 4000 || o.Back != 4000 || r.Messages[0].Sent != 0 || r.Messages[1].Lost != 0 || r.Offline.Peak != 0.4 {
 		t.Errorf("%+v, %+v", o, r.Messages)
 	}

@@ -57,6 +57,12 @@ func TestTheEnginesAgreeOnEveryCase(t *testing.T) {
 		"verdicts/nothing-waits": {"duration=20s"}, "verdicts/overlapping-cuts": nil,
 		"verdicts/plan-loses-messages": {"fleet.evs=100", "services.0.pool=1"}, "verdicts/radio-ping": nil, "verdicts/reply-trip": nil,
 		"verdicts/silent-hang": {"duration=2m"}, "verdicts/wait-diluted": {"fleet.evs=50"},
+		"verdicts/layered-overload": {"duration=20s", "services.1.pool=2"}, "verdicts/backlog-overload": {"duration=20s", "aggregator.cores=1"},
+		"verdicts/never-connected": {"duration=20s", "arrivals.0.count=20"}, "verdicts/shut-out": {"duration=30s", "fleet.evs=10"},
+		"verdicts/relapse":          {"fleet.evs=20", "aggregator.connect.cpu=2s", "duration=4m"},
+		"verdicts/authorize-resent": {"fleet.evs=50", "services.0.time=1500ms", "duration=4m"}, "verdicts/message-attempts": {"fleet.evs=3"},
+		"verdicts/plug-in-during-crash": {"arrivals.1.count=20"}, "verdicts/slow-detection": {"fleet.evs=100"},
+		"verdicts/hash-moves": {"fleet.evs=20"}, "verdicts/idle-in-step": {"arrivals.0.count=20"},
 		"verdicts/worst-minute-share": {"arrivals.0.count=100", "aggregator.queue_limit=90"},
 
 		"clusters/carrier-outage": {"fleet.evs=100"}, "clusters/connection-rate": {"fleet.evs=100", "topology.balancer.rate=5"},
@@ -263,11 +269,11 @@ func TestAQueueThatStillGrowsIsInTheHeadlineAndInNoPlan(t *testing.T) {
 		"schemes=synthetic", "synthetic={mean: 10ms, distribution: constant}", "arrivals=[{kind: poisson, rate: 120}]", "duration=1m",
 		"fleet.evs=0", "topology.aggregators=1", "aggregator.cores=1", "client.timeout=1m", "slo=[p99 < 30s]",
 	}
-	playOnModel(t, "smoke", sets...).says(t, "the queue for the CPU was still growing")
+	playOnModel(t, "smoke", sets...).says(t, "overloaded: the backlog was still growing")
 	wantAnswer(t, mustPlan(t, PlanOptions{Vary: "aggregator.cores", Max: 4, Replications: 3, SkipConfirm: true}, "smoke", sets...), 2, 1)
 	for _, calm := range []string{"arrivals.0.rate=90", "arrivals.0.duration=50s"} {
-		if r := playOnModel(t, "smoke", append(sets, calm)...); r.Growing != nil {
-			t.Errorf("with %s, %v is growing", calm, r.Growing)
+		if r := playOnModel(t, "smoke", append(sets, calm)...); r.Uncarried() != "" {
+			t.Errorf("with %s, %s", calm, r.Uncarried())
 		}
 	}
 }

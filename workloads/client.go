@@ -52,9 +52,16 @@ type ClientShare struct {
 	ClientPolicy
 }
 
-// ClientPolicy is where a new key of both Client and ClientShare is declared. The keys that they
-// declare themselves cannot move here, since programs name them in struct literals.
-type ClientPolicy struct{}
+// ClientPolicy has keys of both Client and ClientShare. Those that they declare themselves cannot
+// move here, since programs name them in struct literals.
+type ClientPolicy struct {
+	// CallRetries is how often a request that fails on a held connection is sent again. Nil is Retries.
+	CallRetries *int `json:"call_retries,omitempty" min:"0" max:"1000" word:"forever=-1"`
+	// SetupTimeout is for an attempt's dial and handshake together, unless it is zero. Timeout then does not apply to them.
+	SetupTimeout Duration `json:"setup_timeout,omitempty" min:"1ms" max:"24h" absent:"none"`
+	// MessageAttempts is how often a buffered message is tried before it is lost. Zero leaves that to Retries.
+	MessageAttempts int `json:"message_attempts,omitempty" min:"1" max:"1000" absent:"unlimited"`
+}
 
 // MarshalJSON writes Forever as its word.
 func (c Client) MarshalJSON() ([]byte, error) { return yamlfile.MarshalKind(c, "") }
@@ -170,7 +177,7 @@ func (w *Workload) checkClient() error {
 		switch sum += float64(c.Share); {
 		case longest > float64(maxBackoff):
 			return w.rejectf(key+".backoff.doublings", "the longest wait would pass the limit of 365d; lower base or doublings")
-		case c.Retries == Forever && longest < float64(10*millisecond):
+		case (c.Retries == Forever || c.CallRetries != nil && *c.CallRetries == Forever) && longest < float64(10*millisecond):
 			return w.rejectf(key+".backoff.base", "a client that retries forever must wait in between; make it 10ms or more")
 		case b.WholeSeconds && time.Duration(b.Range)%time.Second != 0:
 			return w.rejectf(key+".backoff.range", "must be whole seconds, unless whole_seconds is false")

@@ -38,13 +38,14 @@ func TestAnOptionalKeyReachesOnlyThePartsOfAMixWithoutALike(t *testing.T) {
 	w := parse(t, `client: {like: microocpp, dial_timeout: 7s, ping: 9s,
   mix: [{share: 50%}, {share: 25%, like: iso15118}, {share: 25%, dial_timeout: 1s, ping: 0s}]}`)
 	fixed := Backoff{Kind: "fixed", Base: 5 * second}
+	micro, iso := ClientPolicy{CallRetries: new(0), MessageAttempts: 3}, ClientPolicy{CallRetries: new(0), SetupTimeout: 20 * second}
 	for i, want := range []ClientShare{
-		{Share: 0.5, Timeout: 40 * second, Retries: Forever, Ping: 9 * second, DialTimeout: 7 * second, OnTimeout: "keep"},
-		{Share: 0.25, Like: "iso15118", Timeout: 2 * second, Ping: 9 * second},
-		{Share: 0.25, Timeout: 40 * second, Retries: Forever, DialTimeout: second, OnTimeout: "keep"},
+		{Share: 0.5, Timeout: 40 * second, Retries: Forever, Ping: 9 * second, DialTimeout: 7 * second, OnTimeout: "keep", ClientPolicy: micro},
+		{Share: 0.25, Like: "iso15118", Timeout: 2 * second, Ping: 9 * second, ClientPolicy: iso},
+		{Share: 0.25, Timeout: 40 * second, Retries: Forever, DialTimeout: second, OnTimeout: "keep", ClientPolicy: micro},
 	} {
 		want.Backoff, want.PongTimeout = fixed, w.Client.PongTimeout
-		if got := w.Client.Shares()[i]; got != want {
+		if got := w.Client.Shares()[i]; !reflect.DeepEqual(got, want) {
 			t.Errorf("part %d is\n%+v, not\n%+v", i, got, want)
 		}
 	}

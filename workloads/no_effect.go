@@ -3,6 +3,7 @@ package workloads
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/reason"
@@ -45,6 +46,9 @@ func (w *Workload) warnOfIdleKeys() error {
 	warnIf(c.Mix != nil && c.Retries != defaults.Client.Retries && !slices.ContainsFunc(c.Shares(), func(s ClientShare) bool { return s.Retries == c.Retries }),
 		"client.retries", "where every entry of client.mix has its own")
 	warnIf(!c.Holds() && c.OnTimeout == "keep" && c.Like == "", "client.on_timeout", perRequest)
+	warnIf(!c.Holds() && c.CallRetries != nil && c.Like == "", "client.call_retries", perRequest)
+	buffers := c.Holds() && slices.ContainsFunc(w.Messages, func(m Message) bool { return m.Buffered })
+	warnIf(!buffers && c.MessageAttempts > 0 && c.Like == "", "client.message_attempts", "without a held connection and a buffered message")
 	warnIf(!c.Holds() && a.IdleTimeout > 0, "aggregator.idle_timeout", perRequest)
 	warnIf(!c.Holds() && a.MaxAge > 0, "aggregator.max_age", perRequest)
 	pings := c.Holds() && slices.ContainsFunc(c.Shares(), func(s ClientShare) bool { return s.Ping > 0 })
@@ -60,6 +64,10 @@ func (w *Workload) warnOfIdleKeys() error {
 		warnIf(!slices.Contains(called, s.Name), fmt.Sprint("services.", i), "while nothing calls it; add calls: ["+s.Name+"] to aggregator.connect, aggregator.authorize or a message")
 	}
 	for i, e := range w.Events {
+		if n := slices.Index(w.serviceNames(), e.Service); n >= 0 {
+			warnIf(w.Services[n].Time == 0, eventKey(i, "service"),
+				"on a service with no time of its own; slow the one that it calls, "+strings.Join(slices.Compact(slices.Clone(w.Services[n].Callees())), " or "))
+		}
 		warnIf(c.Holds() && e.Kind != "power-cut" && e.Spread != Duration(5*time.Second), eventKey(i, "spread"), "on held connections, whose clients come back by their own back-off")
 	}
 	return nil

@@ -24,6 +24,7 @@ type Row struct {
 
 	EachAggregator bool // each has its own, so more aggregators lift it
 	NeedsBusyCores bool // it is reached only while every core is busy, so more cores lift it
+	timer          bool // it is a setting of time, as all of the client's are
 
 	// Count returns how often it turned work away. The words then make the sentences
 	// "The bottleneck is Title, which Verb 3 Nouns" and "Subject Verb 3 Nouns".
@@ -42,6 +43,7 @@ type Connections struct {
 	Dropped   int64 `json:"dropped"`             // dials, past listen_backlog
 	Deferred  int64 `json:"deferred"`            // boots that admission control put off
 	Throttled int64 `json:"throttled,omitempty"` // dials, past a balancer's rate
+	Misrouted int64 `json:"misrouted,omitempty"` // dials that a balancer sent to a dead aggregator, while another was up
 }
 
 var table = []Row{None: {Name: "none"}}
@@ -101,5 +103,5 @@ func WithKey(key string) Limit {
 // Number returns the numeric key by which a plan can vary the limit.
 func (r Row) Number() string { return strings.TrimSuffix(r.Key+"."+r.number, ".") }
 
-// OfClients reports whether the wait is of the clients' own making, which no capacity shortens.
-func (r Row) OfClients() bool { return strings.HasPrefix(r.Key, "client.") }
+// IsTimer reports whether the limit is a setting of waits and retries, which no capacity helps with.
+func (r Row) IsTimer() bool { return r.timer || strings.HasPrefix(r.Key, "client.") }

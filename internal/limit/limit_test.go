@@ -10,6 +10,9 @@ func TestEachLimitIsFoundByItsNameAndByItsKey(t *testing.T) {
 	var names, keys []string
 	for _, l := range All(len(services)) {
 		name, key := l.Name(services), l.Row().Key
+		if l == BalancerDetect { // it shares the rate's name
+			name = ""
+		}
 		if name != "" {
 			names = append(names, name)
 		}

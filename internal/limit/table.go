@@ -5,7 +5,7 @@ import "fmt"
 // Plenty is more cores, or places in a pool, than any run can keep busy.
 const Plenty = 1 << 20
 
-// The limits of the back end, and then the waits of the clients' own making. Results list them in this order.
+// The limits of the back end, and then the timers, which no capacity helps with. Results list them in this order.
 var (
 	// CPU is lifted on the machines themselves, since a workload cannot state Plenty of cores.
 	CPU = add(Row{Name: "cpu", Key: "aggregator.cores", EachAggregator: true, Remedy: "more cores"})
@@ -22,6 +22,12 @@ var (
 		Name: "balancer", Key: "topology.balancer.rate",
 		Count: func(c Connections) int64 { return c.Throttled },
 		Title: "the balancer's rate limit", Subject: "The balancer's rate limit", Verb: "refused", Noun: "dial",
+	})
+	// BalancerDetect has the rate's name, since to a reader both are the balancer.
+	BalancerDetect = add(Row{
+		Name: "balancer", Key: "topology.balancer.detect", Remedy: "a shorter topology.balancer.detect",
+		Count: func(c Connections) int64 { return c.Misrouted },
+		Title: "the balancer's slow detection", Subject: "The balancer's slow detection", Verb: "sent a dead aggregator", Noun: "dial",
 	})
 	Admission = add(Row{
 		Name: "admission", Key: "aggregator.admission", number: "rate", EachAggregator: true,
@@ -43,14 +49,27 @@ var (
 		}
 		return []string{"retries=20"}
 	}})
-	_ = add(Row{Key: "client.timeout", Remedy: "a longer client.timeout", Lift: func(value Values) []string {
-		return []string{fmt.Sprintf("timeout=%.9fs", min(10*value("timeout"), 24*3600))}
-	}})
+	_ = add(tenTimesAsLong("timeout"))
+	_ = add(tenTimesAsLong("dial_timeout"))
+	_ = add(tenTimesAsLong("setup_timeout"))
 	_ = add(Row{Key: "client.start_delay", Remedy: "a shorter client.start_delay"})
 	_ = add(Row{Key: "client.ping", Remedy: "more frequent pings (client.ping)", Lift: func(Values) []string {
 		return []string{"ping=5s", "pong_timeout=5s"}
 	}})
+	_ = add(Row{Key: "aggregator.timeout", Remedy: "a longer aggregator.timeout", timer: true})
+	_ = add(Row{Key: "aggregator.idle_timeout", Remedy: "a longer aggregator.idle_timeout", timer: true})
+	_ = add(Row{Key: "aggregator.max_age", Remedy: "a longer aggregator.max_age", timer: true})
 )
+
+// tenTimesAsLong is the row of one of the client's timeouts.
+func tenTimesAsLong(key string) Row {
+	return Row{Key: "client." + key, Remedy: "a longer client." + key, Lift: func(value Values) []string {
+		if value(key) == 0 { // it has none
+			return nil
+		}
+		return []string{fmt.Sprintf("%s=%.9fs", key, min(10*value(key), 24*3600))}
+	}}
+}
 
 // poolKey takes the service's place in the workload.
 const poolKey = "services.%d.pool"

@@ -3,6 +3,9 @@ package observe
 
 import "time"
 
+// LongWait is the shortest wait that an Observer is told of as Awaited.
+const LongWait = time.Second
+
 // An Observer is told what happens, in order of time. Aggregators count from 0. A request
 // belongs to the EV's home, and an attempt to the aggregator tried.
 type Observer interface {
@@ -16,6 +19,11 @@ type Observer interface {
 	// connection. Returned then comes in place of Ended.
 	Returning(at time.Duration)
 	Returned(planned, latency time.Duration)
+	// FailedAtLimit follows the failure of a request whose last attempt a limit refused or held up.
+	FailedAtLimit(planned time.Duration)
+	// Awaited gives a wait for a request or a message, once it is over and if it lasted LongWait or more.
+	// It begins after whatever an outage or the link cost the client. One that never ended lasts for ever.
+	Awaited(from, to time.Duration)
 
 	Attempted(at time.Duration, aggregator int)
 	TimedOut(at time.Duration, aggregator int)
@@ -50,12 +58,19 @@ type Observer interface {
 	Online(at time.Duration, change int)
 	WentOffline(at time.Duration)
 	OfflineEnded(at, length time.Duration, back bool)
+	// ShutOut gives the chargers that have tried in vain to connect, outside an outage, when the workload
+	// ends, and all that then want a connection.
+	ShutOut(chargers, of int)
 
 	// Struck adds to the EVs that have to come back after an event. Recovered says how long
 	// after its end one of them did, and Left that one left before its charger was back.
 	Struck(event, evs int)
 	Recovered(event int, after time.Duration)
 	Left(event int, after time.Duration)
+	// BackEarly follows Recovered for a charger that was back before the event's end, with its time offline.
+	BackEarly(event int, offline time.Duration)
+	// Relapsed takes back a Recovered, since overload has dropped the charger again.
+	Relapsed(event int, after time.Duration)
 
 	// Follows chooses the EVs of whose events Traced is told.
 	Follows(ev uint32) bool

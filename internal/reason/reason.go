@@ -18,6 +18,16 @@ const (
 	StillOffline   Code = "still-offline"
 )
 
+// What is found in a run, besides OutlastsRun, RequestsFail and NeverBack.
+const (
+	Overloaded   Code = "overloaded"
+	Growing      Code = "growing" // a sign of overload, as RequestsFail and MessagesFail are
+	ShutOut      Code = "shut-out"
+	AllOffline   Code = "all-offline"
+	OftenOffline Code = "offline"
+	MessagesLost Code = "messages-lost"
+)
+
 // Why a plan's answer was not played on the libp2p engine.
 const (
 	NotAsked      Code = "not-asked"

@@ -49,6 +49,7 @@ func (s *Session) takeSyn() {
 func (s *Session) drop(to Replier) {
 	c := s.aggregator.cluster
 	c.Totals.DialsDropped++
+	s.turnedAway = true
 	s.trace("dial dropped", limit.ListenBacklog.Name(nil))
 	wait := s.resendWait()
 	if wait > longestResend {

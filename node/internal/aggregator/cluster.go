@@ -35,7 +35,6 @@ type Cluster struct {
 	synCookies                    bool
 	messages                      []spec.Message // on held connections; their numbers count from 1, and the pong's comes next
 	boot                          uint8          // the message that admission control applies to, if not zero
-	quietest                      time.Duration  // the longest silence that periodic messages leave, or zero if there are none
 	costs, ages, timers           seeded.Key
 	coreWaitS                     float64
 }
@@ -52,11 +51,6 @@ func NewCluster(run spec.Run, services service.Services) *Cluster {
 	}
 	if c.Held != nil {
 		c.messages, c.boot = c.Held.Messages, bootMessage(c.Held.Messages)
-	}
-	for _, m := range c.messages {
-		if m.Every > 0 {
-			c.quietest = min(m.Every, cmp.Or(c.quietest, m.Every))
-		}
 	}
 	crashes := make([][]*outage.Outage, len(machines))
 	for i := range c.Outages {

@@ -1,9 +1,11 @@
 package aggregator
 
 import (
+	"slices"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
+	"github.com/peaksim/peaksim/node/internal/spec"
 )
 
 // An expiry is the timer of one held connection, which closes it when it is too old or has been idle too long.
@@ -17,7 +19,7 @@ type expiry struct {
 // point of its life and of its silence, or all would close together.
 func (s *Session) hold(early bool) {
 	c := s.aggregator.cluster
-	s.phase, s.lastHeard = held, c.Clock.Now()
+	s.phase, s.lastHeard, s.turnedAway = held, c.Clock.Now(), false
 	if c.Backend.MaxAge == 0 && !s.canIdle() {
 		return
 	}
@@ -27,11 +29,20 @@ func (s *Session) hold(early bool) {
 	}
 	if draw := c.ages.With(s.ID); early {
 		e.tooOld -= time.Duration(draw.With(0).Uniform() * float64(c.Backend.MaxAge))
-		if c.quietest == 0 || c.quietest > c.Backend.IdleTimeout {
+		if s.fallsIdle() {
 			s.lastHeard -= time.Duration(draw.With(1).Uniform() * float64(c.Backend.IdleTimeout))
 		}
 	}
 	e.schedule()
+}
+
+// fallsIdle reports whether the periodic messages of a charger, as the run finds it, are too rare to keep its connection.
+func (s *Session) fallsIdle() bool {
+	c := s.aggregator.cluster
+	pluggedIn := int(s.EV) < len(c.Held.Chargers) && c.Held.Chargers[s.EV].PluggedIn
+	return !slices.ContainsFunc(c.messages, func(m spec.Message) bool {
+		return m.Every > 0 && m.Every <= c.Backend.IdleTimeout && (pluggedIn || !m.WhilePluggedIn)
+	})
 }
 
 func (s *Session) canIdle() bool { return s.aggregator.cluster.Backend.IdleTimeout > 0 && !s.KeptAlive }

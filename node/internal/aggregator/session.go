@@ -45,13 +45,14 @@ type Session struct {
 	resends    uint8 // of a SYN that was dropped, or of the first message after it
 	syn        synFate
 	gone       bool // the EV has hung up, or been cut off
+	turnedAway bool // by the listen backlog or by max_connections, in its handshake
 	traced     bool
 	own        job // the handshake's, and then each message's that comes while it is free
 }
 
 // Attach prepares a session that is zero for its first message.
 func (a *Aggregator) Attach(s *Session, o wire.Opening, end End) {
-	s.Opening, s.end, s.aggregator, s.own.session = o, end, a, s
+	s.Opening, s.end, s.aggregator, s.own.session, s.boot = o, end, a, s, a.boots
 	s.traced = !a.cluster.Untraced && !o.Replay && a.cluster.Observer.Follows(o.EV)
 }
 
@@ -63,6 +64,17 @@ func (s *Session) Hold() {
 
 // Held reports whether the handshake is over and the connection kept.
 func (s *Session) Held() bool { return s.phase == held }
+
+// Cause says why the session has ended, or why it has not replied.
+func (s *Session) Cause() wire.Cause {
+	switch a := s.aggregator; {
+	case a.down || s.boot != a.boots:
+		return wire.Outage
+	case s.active > 0 || s.turnedAway:
+		return wire.Limit
+	}
+	return wire.Other
+}
 
 // Closed reports whether the aggregator takes no more of the session's messages.
 func (s *Session) Closed() bool { return s.phase == closed }
@@ -123,6 +135,7 @@ func (s *Session) open(to Replier) {
 		s.drop(to)
 	case a.Full():
 		c.Totals.OverLimit++
+		s.turnedAway = true
 		s.trace("dial reset", limit.MaxConnections.Name(nil))
 		cause := limit.MaxConnections
 		if c.Held == nil && 2*a.waiting() > a.connections { // it is the queue that takes them up

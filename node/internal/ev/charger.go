@@ -25,7 +25,11 @@ type charger struct {
 
 	returnBegan  time.Duration // the start of the request to get back online, or none
 	offlineSince time.Duration // the start of its spell offline, or none
+	lastSpell    time.Duration // how long the latest one lasted
+	backFrom     *recovery     // the latest outage that it came back from, unless it has relapsed
+	backAt       time.Duration
 	seriesBegun  uint32
+	triedInVain  bool // to get online, since it last was
 	mustBoot     bool // its power-up messages are not yet answered
 	cameOnline   bool // in this series of attempts
 	doomed       bool // its aggregator crashed as the handshake ended
@@ -87,7 +91,7 @@ func (c *charger) become(next state) {
 	c.state = next
 	c.trace("state", next.String())
 	if next == online {
-		c.cameOnline = true
+		c.cameOnline, c.triedInVain = true, false
 		c.evs.Observer.Online(c.evs.Clock.Now(), +1)
 	} else if was == online {
 		c.evs.Observer.Online(c.evs.Clock.Now(), -1)
@@ -100,18 +104,24 @@ func (c *charger) become(next state) {
 }
 
 // beginSpell notes that a charger with power has no connection, if it should have one.
-func (c *charger) beginSpell() {
-	if c.wanted() {
-		c.offlineSince = c.evs.Clock.Now()
-		c.evs.Observer.WentOffline(c.offlineSince)
+func (c *charger) beginSpell() { c.beginSpellAt(c.evs.Clock.Now()) }
+
+func (c *charger) beginSpellAt(at time.Duration) {
+	if c.wanted() && c.offlineSince == none {
+		c.offlineSince = at
+		c.evs.Observer.WentOffline(at)
 	}
 }
+
+// missedFirstDial notes that a dial has not got the charger online. If that was its first, for a
+// plug-in, it turns out to have been offline since then.
+func (c *charger) missedFirstDial() { c.beginSpellAt(c.dialled) }
 
 // endSpell notes that it is online, or else that it no longer needs to be.
 func (c *charger) endSpell() {
 	if now := c.evs.Clock.Now(); c.offlineSince != none {
 		c.evs.Observer.OfflineEnded(now, now-c.offlineSince, c.state == online)
-		c.offlineSince = none
+		c.lastSpell, c.offlineSince = now-c.offlineSince, none
 	}
 }
 
@@ -250,6 +260,16 @@ func (c *charger) lost(why failure, in phase) {
 	if c.slot == calling && why == timedOut {
 		c.noteFailure()
 	}
+	switch {
+	case c.state < online:
+		c.triedInVain = true
+		c.missedFirstDial()
+	case c.state == cutOff:
+		c.blame(wire.Outage)
+		c.missedFirstDial()
+	case c.cause == wire.Limit:
+		c.evs.fleet.relapse(c)
+	}
 	c.disconnect(backingOff)
 	if c.plug != pluggedIn {
 		c.failRequests()
@@ -279,12 +299,18 @@ func (c *charger) disconnect(next state) {
 	}
 	if c.slot == calling {
 		c.requeue(c.current)
+	} else if c.slot == pending {
+		c.awaited(c.current.due)
 	}
 	c.slot = free
 	c.stopWaiting()
 	c.become(next)
 	c.outbox.remove(func(i item) bool {
-		return i.rank == openingRank || i.rank == messageRank && !c.message(i).Buffered
+		lost := i.rank == openingRank || i.rank == messageRank && !c.message(i).Buffered
+		if lost {
+			c.awaited(i.due)
+		}
+		return lost
 	})
 }
 
@@ -309,6 +335,8 @@ func (c *charger) failRequests() {
 }
 
 func (c *charger) losePower() {
+	c.blame(wire.Outage)
+	c.triedInVain = false
 	c.disconnect(unpowered)
 	c.giveUp()
 }

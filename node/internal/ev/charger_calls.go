@@ -57,6 +57,7 @@ func (c *charger) offer(message uint8) {
 
 func (c *charger) sendItem(i item) {
 	c.current, c.slot = i, calling
+	c.endExcuse()
 	if i.rank == requestRank {
 		c.evs.Observer.Attempted(c.evs.Clock.Now(), int(c.target))
 	}
@@ -96,10 +97,14 @@ func (c *charger) answered(s wire.Signal) {
 		e.Totals.Deferred++
 		c.traceTime("pending", "", s.Time)
 		c.slot = pending
+		if c.state == opening {
+			c.missedFirstDial()
+		}
 		c.wait(s.Time)
 	case i.rank == requestRank:
 		c.succeeded(evRequest, i.due, now)
 	default:
+		c.awaited(i.due)
 		e.Observer.MessageAnswered(now, int(i.message-1), now-i.due)
 		if i.failed {
 			e.Observer.MessageRetried(int(i.message - 1))
@@ -131,6 +136,7 @@ func (c *charger) noteFailure() {
 // connection stays, and the item is sent again after a back-off if it is worth keeping.
 func (c *charger) callFailed(why failure) {
 	c.noteFailure()
+	c.noteCause(why)
 	i := c.current
 	c.traceItem(why.String(), i)
 	if i.rank == requestRank {
@@ -140,6 +146,8 @@ func (c *charger) callFailed(why failure) {
 		c.slot = retrying
 		c.wait(backoffWait(c.policy.Backoff, int(i.tries), c.evs.backoffs.With(c.id()).With(uint64(i.due))))
 	} else if i.rank == openingRank {
+		c.triedInVain = true
+		c.missedFirstDial()
 		c.hangUp()
 	}
 }
@@ -155,18 +163,23 @@ func (c *charger) resume() {
 
 // requeue puts back an item that failed, and reports whether it did.
 func (c *charger) requeue(i item) (kept bool) {
-	kept = int(i.tries) != c.policy.Retries && !i.final
-	switch i.rank {
-	case requestRank:
-		kept = kept && c.plug == pluggedIn
-	case messageRank:
-		kept = kept && c.message(i).Buffered
+	retries := c.policy.Retries
+	switch p := c.policy; {
+	case i.final, i.rank == requestRank && c.plug != pluggedIn, i.rank == messageRank && !c.message(i).Buffered:
+		retries = int(i.tries)
+	case i.rank == requestRank && p.CallRetries != nil:
+		retries = *p.CallRetries
+	case i.rank == messageRank && p.MessageAttempts > 0:
+		retries = p.MessageAttempts - 1
 	}
+	kept = int(i.tries) != retries
 	if kept {
 		i.tries++
 		c.outbox.pushFront(i)
 	} else if i.rank == requestRank {
 		c.failed(evRequest, i.due)
+	} else {
+		c.awaited(i.due)
 	}
 	return kept
 }

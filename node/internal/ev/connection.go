@@ -1,10 +1,8 @@
 package ev
 
 import (
-	"strconv"
 	"time"
 
-	"github.com/peaksim/peaksim/internal/observe"
 	"github.com/peaksim/peaksim/internal/outage"
 	"github.com/peaksim/peaksim/node/internal/route"
 	"github.com/peaksim/peaksim/node/internal/wire"
@@ -24,21 +22,26 @@ type connection struct {
 	owner     owner
 	timer     *timer // the one that it waits for, if any
 	own       timer
-	pong      *deadline // once it has sent a ping
+	pong      *deadline     // once it has sent a ping
+	setUp     *deadline     // once it has dialled, if its policy has a SetupTimeout
+	dialled   time.Duration // when the latest attempt began
+	excused   time.Duration // up to when its waits were no limit's doing
 
-	series   uint64 // names this series of attempts
-	ev       uint32
-	home     int32
-	target   int32  // of the latest attempt
-	calls    uint32 // on the held connection, pings too
-	retries  uint32
-	attempts uint16
-	failures uint16 // attempts of this series that did not reach their aggregator
-	phase    phase
-	replay   bool // no EV's wish, but a recorded first message sent again
-	traced   bool
-	routed   bool // the route counts it
-	severed  bool // its link was lost
+	series               uint64 // names this series of attempts
+	ev                   uint32
+	home                 int32
+	target               int32  // of the latest attempt
+	calls                uint32 // on the held connection, pings too
+	retries              uint32
+	attempts             uint16
+	failures             uint16 // attempts of this series that did not reach their aggregator
+	phase                phase
+	replay               bool // no EV's wish, but a recorded first message sent again
+	traced               bool
+	routed               bool       // the route counts it
+	severed              bool       // its link was lost
+	throttled, misrouted bool       // what the balancer did with the latest dial
+	cause                wire.Cause // of the latest failure
 }
 
 // A phase is how far a connection has come.
@@ -83,7 +86,7 @@ func (c *connection) init(e *EVs, o owner) {
 // serve gives the connection to an EV.
 func (c *connection) serve(ev uint32, home int32) {
 	e := c.evs
-	c.policy, c.ev, c.home, c.target, c.radioIdle = e.policyOf(ev), ev, home, home, -1
+	c.policy, c.ev, c.home, c.target, c.radioIdle, c.excused = e.policyOf(ev), ev, home, home, -1, 0
 	c.traced = !e.Untraced && !c.replay && e.Observer.Follows(ev)
 }
 
@@ -97,7 +100,9 @@ func (c *connection) open(p phase) {
 	e.open++
 	e.MostOpen = max(e.MostOpen, e.open)
 	c.attempts++
-	c.phase, c.call, c.calls, c.severed = p, wire.Call{}, 0, false
+	c.phase, c.call, c.calls, c.severed, c.throttled, c.misrouted = p, wire.Call{}, 0, false, false, false
+	c.dialled = e.Clock.Now()
+	c.endExcuse()
 }
 
 // opening introduces the latest attempt to its aggregator.
@@ -126,10 +131,10 @@ func (c *connection) dial(sentTo int32) {
 	c.target, c.routed = c.home, lost == nil // the home is for the record, if it reaches no aggregator
 	if c.routed && !e.atHome {
 		d := route.Dial{ID: c.id(), EV: c.ev, Home: c.home, Failures: int(c.failures), SentTo: sentTo, Redirected: sentTo != notRedirected}
-		if target := e.route.Pick(d); target != route.Refused {
-			c.target = target
+		if target := e.route.Pick(d); target >= 0 {
+			c.target, c.misrouted = target, e.route.Misled(target)
 		} else {
-			c.routed = false
+			c.routed, c.throttled = false, target == route.Throttled
 		}
 	}
 	if !c.replay {
@@ -138,6 +143,12 @@ func (c *connection) dial(sentTo int32) {
 	c.traceNumber("dial", "attempt ", int(c.attempts))
 	c.useRadio()
 	c.policy.dials.add(&c.deadline)
+	if c.policy.SetupTimeout > 0 {
+		if c.setUp == nil {
+			c.setUp = &deadline{connection: c}
+		}
+		c.policy.setUps.add(c.setUp)
+	}
 	if c.routed {
 		c.end = e.network.Dial(c.opening(), c.target, c)
 	} else {
@@ -237,6 +248,9 @@ func (c *connection) computed() {
 
 func (c *connection) establish(done time.Duration) {
 	c.evs.Totals.Handshakes++
+	if c.setUp != nil {
+		c.setUp.cancel()
+	}
 	c.trace("handshake done", "")
 	c.owner.established(done)
 }
@@ -297,6 +311,7 @@ func (c *connection) expired(d *deadline) {
 func (c *connection) fail(why failure) {
 	in := c.phase
 	c.trace("connection lost", why.String())
+	c.noteCause(why)
 	c.close()
 	c.owner.lost(why, in)
 }
@@ -313,6 +328,9 @@ func (c *connection) close() {
 	c.deadline.cancel()
 	if c.pong != nil {
 		c.pong.cancel()
+	}
+	if c.setUp != nil {
+		c.setUp.cancel()
 	}
 	c.stopWaiting()
 	c.end.HangUp()
@@ -338,6 +356,7 @@ func (c *connection) backOff(why failure, in phase) (wait time.Duration, ok bool
 		c.failures++
 	}
 	if int(c.retries) == c.policy.Retries {
+		c.chargeBalancer(in, c.policy.Timeout)
 		return 0, false
 	}
 	wait = backoffWait(c.policy.Backoff, int(c.retries), c.evs.backoffs.With(c.series))
@@ -345,36 +364,6 @@ func (c *connection) backOff(why failure, in phase) (wait time.Duration, ok bool
 		wait += time.Duration(c.evs.offsets.With(uint64(c.ev)).Uniform() * float64(c.policy.ClockOffset))
 	}
 	c.retries++
+	c.chargeBalancer(in, wait)
 	return wait, true
-}
-
-// The trace methods are small enough to be inlined, so that an EV that is not followed makes no call.
-
-func (c *connection) trace(event, detail string) {
-	if c.traced {
-		c.tell(event, detail)
-	}
-}
-
-func (c *connection) traceNumber(event, detail string, n int) {
-	if c.traced {
-		c.tellNumber(event, detail, n)
-	}
-}
-
-func (c *connection) traceTime(event, detail string, d time.Duration) {
-	if c.traced {
-		c.tellTime(event, detail, d)
-	}
-}
-
-//go:noinline
-func (c *connection) tell(event, detail string) {
-	c.evs.Observer.Traced(c.evs.Clock.Now(), c.ev, int(c.target), event, detail)
-}
-
-func (c *connection) tellNumber(event, detail string, n int) { c.tell(event, detail+strconv.Itoa(n)) }
-
-func (c *connection) tellTime(event, detail string, d time.Duration) {
-	c.tell(event, detail+observe.Time(d))
 }

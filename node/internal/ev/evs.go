@@ -6,6 +6,7 @@
 package ev
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -20,7 +21,7 @@ import (
 // A policy is a Policy with the connections that wait by it.
 type policy struct {
 	spec.Policy
-	calls, dials, pongs *timeoutList
+	calls, dials, pongs, setUps *timeoutList
 	// sendsPings says that its pings are events. Otherwise, since they would outnumber all
 	// the rest, their effects are worked out where they matter.
 	sendsPings bool
@@ -30,13 +31,13 @@ type policy struct {
 func (e *EVs) newPolicy(p spec.Policy) policy {
 	calls := newTimeoutList(e.Clock, p.Timeout)
 	dials := calls
-	if p.DialTimeout != 0 && p.DialTimeout != p.Timeout {
-		dials = newTimeoutList(e.Clock, p.DialTimeout)
+	if d := cmp.Or(p.DialTimeout, p.SetupTimeout, p.Timeout); d != p.Timeout {
+		dials = newTimeoutList(e.Clock, d)
 	}
 	// Pings must be events if pongs wait for a core, or if they are too rare to keep a connection from being closed.
 	b := &e.Backend
 	sendsPings := e.Held != nil && p.Ping > 0 && (b.Ping != nil || b.IdleTimeout > 0 && b.IdleTimeout < p.Ping)
-	return policy{p, calls, dials, newTimeoutList(e.Clock, p.PongTimeout), sendsPings, p.Ping > 0 && !sendsPings}
+	return policy{p, calls, dials, newTimeoutList(e.Clock, p.PongTimeout), newTimeoutList(e.Clock, p.SetupTimeout), sendsPings, p.Ping > 0 && !sendsPings}
 }
 
 // A Network takes connections to aggregators.
@@ -59,6 +60,9 @@ type EVs struct {
 	Dials, Calls      int64 // connections so far, and messages on held ones
 	// Unsent counts the messages that wait at connected chargers: at 80%, 90% and 100% of the run.
 	Unsent [3]int64
+	// What the dials that a balancer sent to a dead aggregator cost, with their back-offs: in all, and at most.
+	MisroutedMicros  int64
+	LongestMisrouted time.Duration
 
 	route    route.Route
 	atHome   bool // every dial goes to the EV's own aggregator, so the route need not be asked
@@ -67,10 +71,10 @@ type EVs struct {
 	policies []policy
 	fleet    *fleet // nil unless connections are held
 
-	lostLinks []*outage.Outage // the disconnects in force
-	arrivals  uint64           // so far, in all parts
-	open      int
-	spare     []*request
+	lostLinks   []*outage.Outage // the disconnects in force
+	arrivals    uint64           // so far, in all parts
+	open        int
+	made, spare []*request
 
 	backoffs, offsets, policyRand seeded.Key
 }
@@ -140,6 +144,7 @@ func (e *EVs) Admit(a *spec.Arrival) (mine bool) {
 	if a.Lost {
 		c := connection{evs: e, ev: a.EV, home: a.Aggregator, target: a.Aggregator, traced: e.Observer.Follows(a.EV)}
 		c.requested(evRequest)
+		c.blame(wire.Outage)
 		c.failed(evRequest, a.At)
 	}
 	switch {
@@ -151,8 +156,13 @@ func (e *EVs) Admit(a *spec.Arrival) (mine bool) {
 	return true
 }
 
-// Finish tells the observer of outages that never ended.
+// Finish tells the observer of outages and waits that never ended.
 func (e *EVs) Finish() {
+	for _, r := range e.made {
+		if !r.replay && (r.phase != closed || r.timer != nil) {
+			r.stillAwaits(r.planned)
+		}
+	}
 	if e.fleet != nil {
 		e.fleet.finish()
 	}

@@ -3,6 +3,7 @@ package ev
 import (
 	"time"
 
+	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/seeded"
 	"github.com/peaksim/peaksim/node/internal/spec"
 )
@@ -81,7 +82,7 @@ func (f *fleet) start() {
 		if !c.wanted() {
 			continue
 		}
-		if at := e.route.Place(c.home); e.network.Full(at) {
+		if at := e.route.Place(c.ev, c.home); e.network.Full(at) {
 			e.route.Closed(at)
 			e.Clock.After(0, (*joinsLate)(c))
 		} else {
@@ -89,6 +90,7 @@ func (f *fleet) start() {
 		}
 	}
 	f.startRounds()
+	e.Clock.At(e.Held.End, clock.Func(f.countShutOut))
 }
 
 // finish settles what is still open when the run ends.
@@ -98,9 +100,11 @@ func (f *fleet) finish() {
 			r.count()
 		}
 	}
-	if f.evs.Client.RadioTail > 0 {
-		for c := range f.all {
-			c.countPings(f.evs.Clock.Now())
+	for c := range f.all {
+		c.countPings(f.evs.Clock.Now())
+		c.stillWaiting()
+		if c.state == dialling || c.state == opening {
+			c.missedFirstDial()
 		}
 	}
 }

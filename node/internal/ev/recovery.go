@@ -2,6 +2,7 @@ package ev
 
 import (
 	"slices"
+	"time"
 
 	"github.com/peaksim/peaksim/internal/clock"
 	"github.com/peaksim/peaksim/internal/outage"
@@ -122,7 +123,9 @@ func (r *recovery) count() {
 		}
 		struck++
 		if c.state == online { // at another aggregator
+			c.backFrom, c.backAt = r, r.To
 			e.Observer.Recovered(r.Index, 0)
+			e.Observer.BackEarly(r.Index, c.lastSpell)
 		} else {
 			r.away[c.ev] = int16(at + 1)
 			r.left++
@@ -163,7 +166,8 @@ func (f *fleet) settle(c *charger) {
 		r.away[c.ev] = 0
 		r.left--
 		if c.state == online {
-			e.Observer.Recovered(r.Index, e.Clock.Now()-r.To)
+			c.backFrom, c.backAt = r, e.Clock.Now()
+			e.Observer.Recovered(r.Index, c.backAt-r.To)
 			c.traceTime("recovered", "", e.Clock.Now()-r.To)
 		} else {
 			e.Observer.Left(r.Index, e.Clock.Now()-r.To)
@@ -173,4 +177,21 @@ func (f *fleet) settle(c *charger) {
 		}
 		return r.left == 0
 	})
+}
+
+// relapseWithin is how long after its return a charger's troubles are still put down to the outage.
+const relapseWithin = 10 * time.Minute
+
+// relapse notes that overload has dropped a charger. If it had just come back, it is away again.
+func (f *fleet) relapse(c *charger) {
+	r := c.backFrom
+	if r == nil || f.evs.Clock.Now()-c.backAt > relapseWithin || !c.wanted() {
+		return
+	}
+	r.prepare()
+	r.away[c.ev], c.backFrom = int16(c.target+1), nil
+	if r.left++; r.left == 1 {
+		f.pending = append(f.pending, r)
+	}
+	f.evs.Observer.Relapsed(r.Index, c.backAt-r.To)
 }

@@ -127,6 +127,7 @@ func TestAnEVThatLeavesTakesItsChargerOutOfTheRecovery(t *testing.T) {
 		5.07s OfflineEnded after 4.07s, back true
 		5.07s Returned from 1.01s in 4.06s
 		5.07s Recovered 1.07s after event 0
+		5.56s OfflineEnded after 2.06s, back true
 		5.56s Recovered 1.56s after event 0`)
 }
 

@@ -7,16 +7,16 @@ import (
 	"github.com/peaksim/peaksim/node/internal/wire"
 )
 
-// A cause is why a request is made.
-type cause bool
+// A purpose is why a request is made.
+type purpose bool
 
 const (
-	evRequest cause = false // the EV wants to authenticate
-	returning cause = true  // it, or its charger, returns after an outage or a lost connection
+	evRequest purpose = false // the EV wants to authenticate
+	returning purpose = true  // it, or its charger, returns after an outage or a lost connection
 )
 
 // requested begins a request.
-func (c *connection) requested(why cause) {
+func (c *connection) requested(why purpose) {
 	e := c.evs
 	e.Requests++
 	e.Observer.Requested(e.Clock.Now(), int(c.home))
@@ -29,20 +29,24 @@ func (c *connection) requested(why cause) {
 }
 
 // succeeded ends a request that was done at the given time.
-func (c *connection) succeeded(why cause, planned, done time.Duration) {
+func (c *connection) succeeded(why purpose, planned, done time.Duration) {
 	c.evs.Observer.Succeeded(c.evs.Clock.Now(), int(c.home), done-planned)
 	c.ended(why, planned, max(0, done-planned))
 	c.traceTime("request succeeded", "latency ", done-planned)
 }
 
-func (c *connection) failed(why cause, planned time.Duration) {
+func (c *connection) failed(why purpose, planned time.Duration) {
 	c.evs.Observer.Failed(c.evs.Clock.Now(), int(c.home))
 	c.ended(why, planned, -1)
+	if c.cause == wire.Limit {
+		c.evs.Observer.FailedAtLimit(planned)
+	}
 	c.traceTime("request failed", "after ", c.evs.Clock.Now()-planned)
 }
 
-func (c *connection) ended(why cause, planned, latency time.Duration) {
+func (c *connection) ended(why purpose, planned, latency time.Duration) {
 	c.evs.Requests--
+	c.awaited(planned)
 	if why == returning {
 		c.evs.Observer.Returned(planned, latency)
 	} else {
@@ -67,6 +71,7 @@ func (e *EVs) newRequest(a *spec.Arrival) {
 	} else {
 		r = new(request)
 		r.init(e, r)
+		e.made = append(e.made, r)
 	}
 	r.replay, r.series, r.planned, r.until, r.outage = a.Replay, e.arrivals-1, a.At, a.Until, a.Outage
 	r.serve(a.EV, a.Aggregator)
@@ -74,16 +79,16 @@ func (e *EVs) newRequest(a *spec.Arrival) {
 		e.Totals.Replays++
 		e.Replays++
 	} else {
-		r.requested(r.cause())
+		r.requested(r.purpose())
 	}
 	r.dial(notRedirected)
 }
 
-func (r *request) cause() cause { return r.outage > 0 }
+func (r *request) purpose() purpose { return r.outage > 0 }
 
 func (r *request) established(done time.Duration) {
 	r.close()
-	r.succeeded(r.cause(), r.planned, done)
+	r.succeeded(r.purpose(), r.planned, done)
 	if event := int(r.outage) - 1; event >= 0 {
 		r.evs.Observer.Recovered(event, done-r.evs.EventEnds[event])
 	}
@@ -103,7 +108,7 @@ func (r *request) lost(why failure, in phase) {
 	r.report(why)
 	wait, ok := r.backOff(why, in)
 	if !ok || r.evs.Clock.Now()+wait >= r.until {
-		r.failed(r.cause(), r.planned)
+		r.failed(r.purpose(), r.planned)
 		r.recycle()
 		return
 	}

@@ -77,6 +77,7 @@ func TestARequestRetriesAfterEachKindOfFailure(t *testing.T) {
 		7.06s Attempted
 		7.06s #0 dial attempt 4
 		7.1s Succeeded in 7.1s
+		7.1s Awaited from 5.02s to 7.1s
 		7.1s Ended from 0s in 7.1s`)
 	want(t, "dials, and the most at once", [2]int{int(r.Dials), r.MostOpen}, [2]int{4, 1})
 }

@@ -97,7 +97,9 @@ type rig struct {
 	t        *testing.T
 	full     bool
 	script   map[string][]answer
+	cause    wire.Cause // of each scripted failure
 	openings []wire.Opening
+	shutOut  [2]int
 	routed   int // connections that the route has not seen closed
 	lines    []line
 }
@@ -144,15 +146,15 @@ func (r *rig) play() *rig { return r.until(2 * time.Minute) }
 
 func (r *rig) Pick(d route.Dial) int32 {
 	a := r.Route.Pick(d)
-	if a != route.Refused {
+	if a >= 0 {
 		r.routed++
 	}
 	return a
 }
 
-func (r *rig) Place(home int32) int32 {
+func (r *rig) Place(ev uint32, home int32) int32 {
 	r.routed++
-	return r.Route.Place(home)
+	return r.Route.Place(ev, home)
 }
 
 func (r *rig) Closed(aggregator int32) {
@@ -270,6 +272,13 @@ func (e *end) HangUp() {
 func (e *end) Held() bool { return e.dead == nil && e.rig.Clock.Now() >= e.heldAt }
 func (e *end) Prefetch()  {}
 
+func (e *end) Cause() wire.Cause {
+	if e.dead != nil || e.crashed() != nil {
+		return wire.Outage
+	}
+	return e.rig.cause
+}
+
 // note names the aggregator unless it is the first.
 func (r *rig) note(at time.Duration, aggregator int, text string) {
 	if text = strings.TrimSpace(text); aggregator != 0 {
@@ -303,6 +312,25 @@ func (r *rig) Recovered(event int, after time.Duration) {
 
 func (r *rig) Left(event int, after time.Duration) {
 	r.noteNow(fmt.Sprintf("Left %v after event %d", after, event))
+}
+
+func (r *rig) FailedAtLimit(planned time.Duration) { r.noteNow("AtLimit from " + planned.String()) }
+func (r *rig) ShutOut(chargers, of int)            { r.shutOut = [2]int{chargers, of} }
+
+func (r *rig) Awaited(from, to time.Duration) {
+	if to == forever {
+		r.noteNow(fmt.Sprintf("Awaited from %v for ever", from))
+	} else {
+		r.noteNow(fmt.Sprintf("Awaited from %v to %v", from, to))
+	}
+}
+
+func (r *rig) BackEarly(event int, offline time.Duration) {
+	r.noteNow(fmt.Sprintf("BackEarly from event %d in %v", event, offline))
+}
+
+func (r *rig) Relapsed(event int, after time.Duration) {
+	r.noteNow(fmt.Sprintf("Relapsed from %v after event %d", after, event))
 }
 
 func (r *rig) Succeeded(at time.Duration, a int, latency time.Duration) {

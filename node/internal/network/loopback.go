@@ -144,5 +144,6 @@ func (c *dialledConn) HangUp() {
 	}
 }
 
-func (*dialledConn) Held() bool { return false }
-func (*dialledConn) Prefetch()  {}
+func (*dialledConn) Held() bool          { return false }
+func (c *dialledConn) Cause() wire.Cause { return c.unseenCause() }
+func (*dialledConn) Prefetch()           {}

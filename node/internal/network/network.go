@@ -58,6 +58,14 @@ func (n *Network) Open(o wire.Opening, to int32, l wire.Listener) wire.End {
 // Full reports whether an aggregator takes no more connections.
 func (n *Network) Full(aggregator int32) bool { return n.cluster.All[aggregator].Full() }
 
+// unseenCause is the Cause on the wall clock, where the EVs cannot see into the only aggregator.
+func (n *Network) unseenCause() wire.Cause {
+	if down, _ := n.cluster.All[0].Down(); down {
+		return wire.Outage
+	}
+	return wire.Limit
+}
+
 // A deadEnd is a dial that reached nobody.
 type deadEnd struct {
 	network  *Network
@@ -82,10 +90,11 @@ func (d *deadEnd) Fire() {
 	d.network.spareDeadEnds = append(d.network.spareDeadEnds, d)
 }
 
-func (d *deadEnd) HangUp()      { d.listener = nil }
-func (*deadEnd) Send(wire.Call) {}
-func (*deadEnd) Held() bool     { return false }
-func (*deadEnd) Prefetch()      {}
+func (d *deadEnd) HangUp()         { d.listener = nil }
+func (*deadEnd) Send(wire.Call)    {}
+func (*deadEnd) Held() bool        { return false }
+func (*deadEnd) Cause() wire.Cause { return wire.Outage }
+func (*deadEnd) Prefetch()         {}
 
 // take returns one of the spare values, of which it makes a batch when they run out.
 func take[T any](spare *[]*T) *T {

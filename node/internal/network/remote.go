@@ -379,5 +379,6 @@ func (c *remoteConn) HangUp() {
 	delete(c.conns, c)
 }
 
-func (*remoteConn) Held() bool { return false }
-func (*remoteConn) Prefetch()  {}
+func (*remoteConn) Held() bool          { return false }
+func (c *remoteConn) Cause() wire.Cause { return c.network.unseenCause() }
+func (*remoteConn) Prefetch()           {}

@@ -253,8 +253,9 @@ func (e *endCrossed) Fire() {
 	(*conn)(e).fired()
 }
 
-func (c *conn) Held() bool { return c.session.Held() }
-func (c *conn) Prefetch()  { clock.Prefetch((*endCrossed)(c)) }
+func (c *conn) Held() bool        { return c.session.Held() }
+func (c *conn) Cause() wire.Cause { return c.session.Cause() }
+func (c *conn) Prefetch()         { clock.Prefetch((*endCrossed)(c)) }
 
 func (c *conn) Work(step int) bool {
 	return c.streams == nil || c.streams.aggregator.Work(step, c.streams.in)

@@ -23,6 +23,7 @@ type Balancers struct {
 type region struct {
 	first   int32
 	outages []int   // that it believes each aggregator to be in
+	really  []int   // that each is in
 	up      []int32 // in order
 	next    int     // the place in up of round robin's next
 	placed  int32   // connections that the run found open
@@ -38,7 +39,7 @@ func newBalancers(run spec.Run) *Balancers {
 		if a == 0 || regionOf(a) != regionOf(a-1) {
 			r = &region{first: int32(a), limit: ratelimit.PerSecond(b.Rate)}
 		}
-		r.outages, r.up = append(r.outages, 0), append(r.up, int32(len(r.up)))
+		r.outages, r.really, r.up = append(r.outages, 0), append(r.really, 0), append(r.up, int32(len(r.up)))
 		all.regionOf = append(all.regionOf, r)
 	}
 	for a, r := range all.regionOf {
@@ -52,6 +53,8 @@ func newBalancers(run spec.Run) *Balancers {
 			if o.Announced {
 				lag = 0
 			}
+			clk.At(o.From, clock.Func(func() { all.happen(o, +1) }))
+			clk.At(o.To, clock.Func(func() { all.happen(o, -1) }))
 			clk.At(o.From+lag, clock.Func(func() { all.learn(o, +1) }))
 			clk.At(o.To+lag, clock.Func(func() { all.learn(o, -1) }))
 		}
@@ -59,7 +62,15 @@ func newBalancers(run spec.Run) *Balancers {
 	return all
 }
 
-// learn notes that an outage has begun, or ended.
+// happen notes that an outage has begun, or ended.
+func (b *Balancers) happen(o *outage.Outage, change int) {
+	for _, a := range o.Aggregators {
+		r := b.regionOf[a]
+		r.really[a-r.first] += change
+	}
+}
+
+// learn has the balancers act on that.
 func (b *Balancers) learn(o *outage.Outage, change int) {
 	for _, a := range o.Aggregators {
 		r := b.regionOf[a]
@@ -91,7 +102,7 @@ func (b *Balancers) Pick(d Dial) int32 {
 	}
 	if !r.limit.Allows(b.clock.Now()) {
 		b.totals.Throttled++
-		return Refused
+		return Throttled
 	}
 	var a int32
 	switch b.Kind {
@@ -101,7 +112,7 @@ func (b *Balancers) Pick(d Dial) int32 {
 	case "random":
 		a = r.up[uint64(b.random.With(0).With(d.ID))%uint64(len(r.up))]
 	case "hash":
-		a = r.hash(b.random.With(1).With(uint64(d.EV)))
+		a = r.hash(b.hashKey(d.EV))
 	default:
 		r.next %= len(r.up)
 		a = r.up[r.next]
@@ -121,9 +132,20 @@ func (r *region) hash(key seeded.Key) int32 {
 	return r.up[uint64(key)%uint64(len(r.up))]
 }
 
-// Place deals the connections out evenly.
-func (b *Balancers) Place(home int32) int32 {
+func (b *Balancers) hashKey(ev uint32) seeded.Key { return b.random.With(1).With(uint64(ev)) }
+
+// Misled reports whether the balancer has yet to learn that an aggregator is down.
+func (b *Balancers) Misled(aggregator int32) bool {
+	r := b.regionOf[aggregator]
+	return b.Detect > 0 && r.really[aggregator-r.first] > 0 && slices.ContainsFunc(r.up, func(a int32) bool { return r.really[a] == 0 })
+}
+
+// Place puts a connection where a hash would, and otherwise deals them out evenly.
+func (b *Balancers) Place(ev uint32, home int32) int32 {
 	r := b.regionOf[home]
+	if b.Kind == "hash" {
+		return r.first + r.hash(b.hashKey(ev))
+	}
 	a := r.placed % int32(len(r.outages))
 	r.placed++
 	if r.least != nil {

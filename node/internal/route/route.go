@@ -17,15 +17,20 @@ type Dial struct {
 	Redirected bool
 }
 
-// Refused is where a dial goes that the route itself turns away.
-const Refused = -1
+// Where a dial goes that the route itself turns away.
+const (
+	Refused   = -1 // it believes no aggregator up
+	Throttled = -2 // it has had too many
+)
 
 // A Route picks the aggregator for each connection.
 type Route interface {
-	// Pick returns the aggregator for a dial, or Refused.
+	// Pick returns the aggregator for a dial, or Refused or Throttled.
 	Pick(d Dial) (aggregator int32)
 	// Place returns the aggregator of a connection that the run finds open.
-	Place(home int32) (aggregator int32)
+	Place(ev uint32, home int32) (aggregator int32)
+	// Misled reports whether an aggregator that it has just picked is down, while it could have picked one that is up.
+	Misled(aggregator int32) bool
 	// Closed says that a connection to an aggregator that it returned has ended.
 	Closed(aggregator int32)
 }
@@ -52,7 +57,10 @@ type Home struct{}
 func (Home) Pick(d Dial) int32 { return d.Home }
 
 // Place returns the EV's home.
-func (Home) Place(home int32) int32 { return home }
+func (Home) Place(_ uint32, home int32) int32 { return home }
+
+// Misled is false, since the route has no choice.
+func (Home) Misled(int32) bool { return false }
 
 // Closed does nothing.
 func (Home) Closed(int32) {}

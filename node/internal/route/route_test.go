@@ -89,7 +89,7 @@ func TestOnlyFailoverAndGossipTakeAnEVFromItsHome(t *testing.T) {
 		"both":     {spec.Config{Client: failover, Gossip: gossip}, [3]int32{0, 0, 1}},
 	} {
 		r := newRig(t, 2, 1, c.Config)
-		if got := [3]int32{r.Pick(failed), r.Pick(redirected), r.Place(1)}; got != c.want {
+		if got := [3]int32{r.Pick(failed), r.Pick(redirected), r.Place(0, 1)}; got != c.want {
 			t.Errorf("%s: the EV goes to %v, want %v", name, got, c.want)
 		}
 	}
@@ -121,7 +121,7 @@ func TestHeldConnectionsStartEvenlySpread(t *testing.T) {
 	r := newRig(t, 5, 2, balancer("least-connections"))
 	var got []int32
 	for _, home := range []int32{1, 1, 4, 1, 1, 4, 4} {
-		got = append(got, r.Place(home))
+		got = append(got, r.Place(0, home))
 	}
 	if want := []int32{0, 1, 3, 2, 0, 4, 3}; !slices.Equal(got, want) {
 		t.Errorf("the connections are at %v, want %v", got, want)
@@ -164,9 +164,9 @@ func TestAnAggregatorIsBelievedDownUntilItsLastCrashEnds(t *testing.T) {
 
 func TestEachRegionsBalancerRefusesDialsPastItsRate(t *testing.T) {
 	r := newRig(t, 4, 2, spec.Config{Balancer: spec.Balancer{Kind: "round-robin", Rate: 2}})
-	r.wantPicks(0, 0, 1, Refused, Refused)
+	r.wantPicks(0, 0, 1, Throttled, Throttled)
 	r.wantPicks(2, 2, 3)
-	r.until(s/2).wantPicks(0, 0, Refused)
+	r.until(s/2).wantPicks(0, 0, Throttled)
 	if r.Totals.Throttled != 3 {
 		t.Errorf("%d dials were throttled, want 3", r.Totals.Throttled)
 	}

@@ -78,6 +78,9 @@ type Policy struct {
 	Backoff           Backoff
 	ClockOffset       time.Duration // the most by which an EV's timers lag the others'
 	Ping, PongTimeout time.Duration // on a held connection; zero: it is never pinged
+	SetupTimeout      time.Duration // for the dial and the handshake together, unless zero
+	CallRetries       *int          // of a request on a held connection; nil: Retries
+	MessageAttempts   int           // at a buffered message; zero: one more than Retries
 }
 
 // Backoff is how long an EV waits before a retry.

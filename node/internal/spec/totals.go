@@ -24,6 +24,7 @@ type Totals struct {
 	DialsDropped int64 // by a full listen backlog
 	OverLimit    int64 // connections reset because the aggregator had too many
 	Throttled    int64 // dials past a balancer's rate
+	Misrouted    int64 // dials that a balancer sent to a dead aggregator, while another was up
 	Deferred     int64 // boots told to come back later
 
 	Beacons, Heard int64   // published; received by a neighbour
@@ -42,7 +43,7 @@ func (t *Totals) Add(u Totals) {
 	t.EVBusyNs, t.Wakeups, t.AwakeMicros = t.EVBusyNs+u.EVBusyNs, t.Wakeups+u.Wakeups, t.AwakeMicros+u.AwakeMicros
 	t.Replays, t.Calls, t.Dropped = t.Replays+u.Replays, t.Calls+u.Calls, t.Dropped+u.Dropped
 	t.Handshakes, t.HandshakeWakeups = t.Handshakes+u.Handshakes, t.HandshakeWakeups+u.HandshakeWakeups
-	t.Throttled += u.Throttled
+	t.Throttled, t.Misrouted = t.Throttled+u.Throttled, t.Misrouted+u.Misrouted
 	t.Hosts, t.Streams = t.Hosts+u.Hosts, t.Streams+u.Streams
 	t.DialsDropped, t.OverLimit, t.Deferred = t.DialsDropped+u.DialsDropped, t.OverLimit+u.OverLimit, t.Deferred+u.Deferred
 	t.Beacons, t.Heard, t.BeaconBytes = t.Beacons+u.Beacons, t.Heard+u.Heard, t.BeaconBytes+u.BeaconBytes

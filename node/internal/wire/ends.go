@@ -28,9 +28,21 @@ type End interface {
 	HangUp()
 	// Held reports whether the aggregator has finished the handshake and keeps the connection.
 	Held() bool
+	// Cause says why the connection has ended, or why no reply has come.
+	Cause() Cause
 	// Prefetch brings the connection into the processor's cache.
 	Prefetch()
 }
+
+// A Cause is why an attempt or a call failed.
+type Cause uint8
+
+// The causes.
+const (
+	Other  Cause = iota // the link, a timer or a bad message
+	Limit               // an aggregator that was up turned it away, or still had it in hand
+	Outage              // the aggregator, the link or the power was down
+)
 
 // Traffic counts bytes towards the aggregators and from them.
 type Traffic struct{ Up, Down int64 }

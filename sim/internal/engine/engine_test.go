@@ -148,7 +148,7 @@ func TestAnInterruptedRunCoversTheTimeThatHasPassed(t *testing.T) {
 	s := resolve(t, instant, "synthetic.mean=1us", "arrivals=[{kind: poisson, rate: 1000}]",
 		"events=[{kind: crash, at: '18:00:50', duration: 1s}]")
 	r, err := Play(ended(t), s, 0, Options{Seed: 1})
-	if err != nil || r.SpanS > 30 || math.Abs(float64(r.Requests)/r.SpanS-1000) > 100 || r.Recovery[0].Struck != 0 {
+	if err != nil || r.SpanS > 30 || math.Abs(float64(r.Requests)/r.SpanS-1000) > 100 || len(r.Recovery) != 0 {
 		t.Errorf("%+v, %v", r, err)
 	}
 	r, err = Play(ended(t), prepared(t, scenario.Libp2p, "arrivals=[{kind: burst, count: 3, at: '18:00:30'}]"), 0, Options{Seed: 1})

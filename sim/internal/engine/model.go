@@ -55,7 +55,7 @@ func (t *trial) watchSLOs() (missed func() bool) {
 	}
 	var unheard time.Duration // an acknowledgement can take as long as the EV waits for it
 	for _, p := range t.config.Client.Mix {
-		unheard = max(unheard, p.Timeout, p.DialTimeout)
+		unheard = max(unheard, p.Timeout, p.DialTimeout, p.SetupTimeout)
 	}
 	total := sync.OnceValue(func() (n int64) {
 		for stream, a := t.scenario.Stream(t.Seed, t.config.Map), new(workloads.Arrival); stream.Read(a); {

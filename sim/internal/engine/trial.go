@@ -83,7 +83,9 @@ func (t *trial) Fire() {
 // delay. What is still under way then is counted as unfinished. Clients that never
 // give up can keep a storm going for ever, so they get much less.
 func Overtime(s *scenario.Scenario) time.Duration {
-	if slices.ContainsFunc(s.Client.Shares(), func(c workloads.ClientShare) bool { return c.Retries == workloads.Forever }) {
+	if slices.ContainsFunc(s.Client.Shares(), func(c workloads.ClientShare) bool {
+		return c.Retries == workloads.Forever || c.CallRetries != nil && *c.CallRetries == workloads.Forever
+	}) {
 		return min(max(time.Duration(s.Duration), 10*time.Minute), time.Hour)
 	}
 	return 7 * 24 * time.Hour
@@ -135,6 +137,9 @@ func finish(parts []*trial) (*results.Run, error) {
 		}
 	}
 	run := t.recorder.Finish(span)
+	if run.Partial = t.cutShort; run.Partial {
+		run.Recovery = slices.DeleteFunc(run.Recovery, func(o results.Recovery) bool { return o.EndS > passed.Seconds() })
+	}
 	t.describe(&run)
 	for _, slo := range t.scenario.SLOs {
 		run.SLO = append(run.SLO, slo.Judge(&run))
@@ -145,6 +150,13 @@ func finish(parts []*trial) (*results.Run, error) {
 	if !t.cutShort && (run.Unfinished > 0 || scenario.LoadGoesOn(t.scenario.Workload)) {
 		run.FindGrowingQueues(t.duration().Seconds(), t.ledger.Unsent)
 	}
+	switch {
+	case passed < t.duration() && t.cutShort:
+		run.Clients = nil // they tell how it ends
+	case run.Unfinished == 0 && !scenario.LoadGoesOn(t.scenario.Workload) && !t.scenario.BurstsToTheEnd():
+		run.Clients.Growth = nil // all that comes of the workload has been played
+	}
+	run.Judge()
 	return &run, t.audit(&run)
 }
 
@@ -205,6 +217,7 @@ func (t *trial) describe(run *results.Run) {
 	run.Replays, run.Dropped = totals.Replays, totals.Dropped
 	c := &run.Connections
 	c.Refused, c.Dropped, c.Deferred, c.Throttled = totals.OverLimit, totals.DialsDropped, totals.Deferred, totals.Throttled
+	c.Misrouted = totals.Misrouted
 	run.Gossip = results.Gossip{
 		Beacons: totals.Beacons, Received: totals.Heard, Bytes: totals.BeaconBytes, Redirects: totals.Redirects, Misdirected: totals.Misdirected,
 		MeanAgeS: floats.SumCompensated(t.ledger.BeaconAgeS) / float64(max(1, totals.Redirects)), MaxAgeS: totals.OldestBeacon.Seconds(),

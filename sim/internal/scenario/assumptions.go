@@ -87,19 +87,31 @@ const givenPower = "as the workload says"
 func (s *Scenario) clientNote() string {
 	var kinds []string
 	for _, c := range s.Client.Shares() {
-		who, retries := map[bool]string{true: "Chargers", false: "Clients"}[s.Client.Holds()], fmt.Sprint(c.Retries, " times")
+		who, retries := map[bool]string{true: "Chargers", false: "Clients"}[s.Client.Holds()], times(c.Retries)
 		if s.Client.Mix != nil {
 			who = fmt.Sprintf("%.3g%% of clients", 100*c.Share)
 		}
 		if c.Like != "" {
 			who += ", like " + c.Like + ","
 		}
-		if c.Retries == workloads.Forever {
-			retries = "forever"
+		if n := c.CallRetries; n != nil && *n == 0 && c.Retries != 0 && s.Client.Holds() {
+			retries += " to connect, but never send a request again on a connection"
+		} else if n != nil && *n != c.Retries && s.Client.Holds() {
+			retries += " to connect, and " + times(*n) + " on a connection"
 		}
 		kinds = append(kinds, fmt.Sprintf("%s wait %v for a reply and retry %s.", who, c.Timeout, retries))
 	}
 	return strings.Join(kinds, " ")
+}
+
+func times(n int) string {
+	switch n {
+	case workloads.Forever:
+		return "forever"
+	case 1:
+		return "once"
+	}
+	return fmt.Sprint(n, " times")
 }
 
 func (s *Scenario) connectionNote() string {

@@ -64,6 +64,7 @@ func (s *Scenario) policies() (policies []node.Policy) {
 		policies = append(policies, node.Policy{
 			Share: float64(c.Share), Timeout: time.Duration(c.Timeout), Retries: c.Retries,
 			DialTimeout: time.Duration(c.DialTimeout), KeepsConnection: c.OnTimeout == "keep", ClockOffset: offset,
+			SetupTimeout: time.Duration(c.SetupTimeout), CallRetries: c.CallRetries, MessageAttempts: c.MessageAttempts,
 			Ping: time.Duration(c.Ping), PongTimeout: time.Duration(c.PongTimeout),
 			Backoff: node.Backoff{
 				Kind: node.BackoffKind(b.Kind), Base: time.Duration(b.Base), Range: time.Duration(b.Range), Doublings: b.Doublings,

@@ -13,9 +13,9 @@ import (
 
 // This file lifts a scenario's limits, to see which stand in the way.
 
-// Limits returns those that are in force: the back end's, and the waits of the clients' own making.
+// Limits returns those that are in force: the back end's, and the timers.
 // The back end's begin with its hardware.
-func (s *Scenario) Limits() (backend, clients []limit.Limit) {
+func (s *Scenario) Limits() (backend, timers []limit.Limit) {
 	own, _ := json.Marshal(s.Workload) // a workload always marshals
 	var pools []limit.Limit
 	for _, l := range limit.All(len(s.Services)) {
@@ -27,14 +27,14 @@ func (s *Scenario) Limits() (backend, clients []limit.Limit) {
 		if text, _ := json.Marshal(lifted); bytes.Equal(text, own) {
 			continue
 		}
-		if l.Row().OfClients() {
-			clients = append(clients, l)
+		if l.Row().IsTimer() {
+			timers = append(timers, l)
 		} else {
 			backend = append(backend, l)
 		}
 	}
 	slices.SortFunc(backend, func(a, b limit.Limit) int { return cmp.Compare(a.Row().Key, b.Row().Key) })
-	return slices.Concat([]limit.Limit{limit.CPU}, pools, backend), clients
+	return slices.Concat([]limit.Limit{limit.CPU}, pools, backend), timers
 }
 
 // lifting returns the settings that lift a limit. A key of the client's is lifted in each part of its mix.
@@ -52,7 +52,7 @@ func (s *Scenario) lifting(l limit.Limit) (sets []string) {
 		return sets
 	}
 	sections := []string{row.Key[:1+strings.LastIndex(row.Key, ".")]}
-	if mix := s.Client.Mix; mix != nil && row.OfClients() {
+	if mix := s.Client.Mix; mix != nil && row.IsTimer() {
 		sections = nil
 		for i := range *mix {
 			sections = append(sections, fmt.Sprint("client.mix.", i, "."))

@@ -108,7 +108,7 @@ func TestEachShareOfTheClientsHasAPolicy(t *testing.T) {
 			// The timers of real clients, and of those that wait whole seconds, are a little apart.
 			{Share: 0.25, Timeout: 2 * second, Retries: 5, KeepsConnection: true, PongTimeout: 5 * second, ClockOffset: 100 * ms,
 				Backoff: node.Backoff{Kind: node.OCPP, Base: second, Range: 3 * second, Doublings: 4, WholeSeconds: true, Restart: 9 * second}},
-			{Share: 0.25, Timeout: 2 * second, PongTimeout: 5 * second, ClockOffset: 100 * ms,
+			{Share: 0.25, Timeout: 2 * second, PongTimeout: 5 * second, ClockOffset: 100 * ms, SetupTimeout: 20 * second, CallRetries: new(0),
 				Backoff: node.Backoff{Kind: node.FullJitter, Base: second, Doublings: 5}},
 		},
 	})

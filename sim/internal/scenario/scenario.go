@@ -247,3 +247,13 @@ func LoadGoesOn(w *workloads.Workload) bool {
 		return true
 	}) || slices.ContainsFunc(w.Events, func(e workloads.Event) bool { return e.Kind == "background" && toTheEnd(e.At, e.Duration) })
 }
+
+// BurstsToTheEnd reports whether a burst or a timer repeats, or is still spreading its arrivals when the run ends.
+func (s *Scenario) BurstsToTheEnd() bool {
+	return slices.ContainsFunc(s.Arrivals, func(a workloads.Source) bool {
+		if a.Kind != "burst" && a.Kind != "timer" {
+			return false
+		}
+		return a.Every > 0 || s.Offset(a.At)+time.Duration(a.Spread) >= time.Duration(s.Duration)
+	})
+}

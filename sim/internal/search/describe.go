@@ -180,6 +180,12 @@ func (q *search) describeAnswer(plan *results.Plan, c *candidate, less []*candid
 	}
 	for i, name := range q.Names {
 		plan.Workloads = append(plan.Workloads, results.Carried{Name: name, Evenings: c.bound(i), SLO: q.point(0, c.fresh[i], true).SLO})
+		played := slices.DeleteFunc(slices.Clone(c.fresh[i].runs[:c.fresh[i].counted]), func(r *results.Run) bool { return r == nil })
+		for _, f := range results.PoolFindings(played) {
+			if f.Workload = name; 2*f.Evenings > len(played) {
+				plan.Findings = append(plan.Findings, f)
+			}
+		}
 	}
 	if plan.Cost != nil {
 		q.plot(plan, c)

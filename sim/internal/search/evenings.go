@@ -155,7 +155,7 @@ func (q *search) extend(e *series, n int) {
 func outline(r *results.Run) *results.Run {
 	kept := &results.Run{
 		Outcome: r.Outcome, SLO: r.SLO, WorstMinute: r.WorstMinute, Messages: r.Messages, Replays: r.Replays,
-		Recovery: r.Recovery, Offline: r.Offline, Growing: r.Growing, Bottleneck: r.Bottleneck,
+		Recovery: r.Recovery, Offline: r.Offline, Findings: r.Findings, Bottleneck: r.Bottleneck,
 	}
 	for _, s := range r.Services {
 		s.Seconds = nil

@@ -94,7 +94,7 @@ func TestAnOutlineKeepsTheFiguresAndDropsTheSeries(t *testing.T) {
 		return &results.Run{
 			Outcome: results.Outcome{Requests: 1}, SLO: []results.Verdict{{Met: true}}, WorstMinute: &results.WorstMinute{AtS: 2},
 			Messages: []results.Message{{Sent: 3}}, Replays: 4, Recovery: []results.Recovery{{Struck: 5}}, Offline: &results.Offline{Spells: 6},
-			Growing: []string{"db"}, Bottleneck: "db", Services: []results.Service{{Name: "db"}},
+			Findings: []results.RunFinding{{Code: "overloaded"}}, Bottleneck: "db", Services: []results.Service{{Name: "db"}},
 			Groups: []results.Group{{Name: "returns", Requests: 9, Succeeded: 4, Failed: 3, Unfinished: 2, LatencyMs: results.Latency{Max: 7}}},
 		}
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 // explainNone says, where no value holds, which other limits stand in the way. If
-// the SLOs are missed even without any, no capacity would help, though other clients might.
+// the SLOs are missed even without any, no capacity would help, though other timers might.
 func (q *search) explainNone(plan *results.Plan, safest *candidate) {
 	plan.Finding = results.OutOfRange
 	q.probe(safest)
@@ -31,7 +31,7 @@ func (q *search) explainNone(plan *results.Plan, safest *candidate) {
 		}
 		return &series{scenario: lifted}
 	}
-	limits, ofClients := s.Limits()
+	limits, timers := s.Limits()
 	// If it nearly holds as it is, a remedy could seem to work by luck.
 	if e := safest.series(safest.failedIn).evenings(); e.Met > 0 && e.AtMost() >= q.Evenings {
 		return
@@ -45,16 +45,7 @@ func (q *search) explainNone(plan *results.Plan, safest *candidate) {
 		return
 	}
 	if q.holds(without(limits...), q.tests.screen) {
-		for _, l := range slices.Backward(slices.Clone(limits)) { // keep those that are needed
-			fewer := slices.DeleteFunc(slices.Clone(limits), func(other limit.Limit) bool { return other == l })
-			if len(fewer) > 0 && q.holds(without(fewer...), q.tests.screen) {
-				limits = fewer
-			}
-		}
-		for _, l := range limits {
-			plan.Remedies = append(plan.Remedies, l.Row().Key)
-		}
-		plan.AllRemedies = len(limits) > 1
+		q.needAll(plan, limits, without)
 		return
 	}
 	if _, capacity := knownKeys[q.Ranges[0].Key.Key]; capacity || len(q.Ranges) > 1 || slices.ContainsFunc(limits, varied) {
@@ -63,11 +54,29 @@ func (q *search) explainNone(plan *results.Plan, safest *candidate) {
 	if plan.Finding != results.Hopeless {
 		return
 	}
-	for _, l := range ofClients {
+	for _, l := range timers {
 		if q.holds(without(append(limits, l)...), q.tests.screen) {
 			plan.Finding, plan.Remedies = results.OutOfRange, append(plan.Remedies, l.Row().Key)
 		}
 	}
+	if plan.Finding == results.Hopeless && q.holds(without(slices.Concat(limits, timers)...), q.tests.screen) {
+		plan.Finding = results.OutOfRange
+		q.needAll(plan, timers, func(some ...limit.Limit) *series { return without(slices.Concat(limits, some)...) })
+	}
+}
+
+// needAll takes limits whose lifting together gives an answer, and names those of them that it takes.
+func (q *search) needAll(plan *results.Plan, limits []limit.Limit, without func(...limit.Limit) *series) {
+	for _, l := range slices.Backward(slices.Clone(limits)) {
+		fewer := slices.DeleteFunc(slices.Clone(limits), func(other limit.Limit) bool { return other == l })
+		if len(fewer) > 0 && q.holds(without(fewer...), q.tests.screen) {
+			limits = fewer
+		}
+	}
+	for _, l := range limits {
+		plan.Remedies = append(plan.Remedies, l.Row().Key)
+	}
+	plan.AllRemedies = len(limits) > 1
 }
 
 // findFloor calls the plan hopeless if evenings on which no job ever waits clearly

@@ -74,7 +74,7 @@ func (s *Search) Plan(ctx context.Context, scheme int) (results.Plan, []string, 
 	info := s.Bases[0].Costs[scheme].Info()
 	plan := results.Plan{
 		Scheme: info.Name, Kind: string(info.Kind), SecurityBits: info.SecurityBits,
-		Finding: results.Interrupted, Islands: []int64{}, Points: []results.Point{},
+		Finding: results.Interrupted, Islands: []int64{}, Points: []results.Point{}, Findings: []results.RunFinding{},
 		Confirmation: unconfirmed(reason.NoAnswer),
 	}
 	found, find := plan, q.findCheapest

@@ -1,19 +1,13 @@
 package results
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/peaksim/peaksim/internal/limit"
-	"github.com/peaksim/peaksim/internal/prose"
 )
 
-// This file says when a back end has not carried its load, whatever the SLOs.
-
-// tolerated is the share of a kind of work that may fail without a word in the headline.
-const tolerated = 0.01
+// This file names the back end's queues that grow. Whether it is overloaded is judged in findings.go.
 
 const atChargers = "chargers"
 
@@ -59,36 +53,4 @@ func growing(end int, second func(n int) (use float64, queue int)) bool {
 	}
 	first, last := queues[len(queues)-third:], queues[:third]
 	return slices.Min(last) > slices.Max(first) && 10*queues[0] >= 9*slices.Max(queues)
-}
-
-// Uncarried says why no plan may count the run as carried, whatever SLOs it met: a queue was
-// still growing at its end, or a rollout outlasts it. It is empty if neither is so.
-func (r *Run) Uncarried() string {
-	if slices.ContainsFunc(r.Recovery, func(o Recovery) bool { return o.Kind == "rollout" && o.OutlastsRun }) {
-		return "the rollout outlasts the run, so lengthen duration"
-	}
-	return r.growthPhrase()
-}
-
-func (r *Run) growthPhrase() string {
-	if len(r.Growing) == 0 {
-		return ""
-	}
-	queues := map[string]string{limit.CPU.Name(nil): "the queue for the CPU", atChargers: "the backlog of messages at the chargers"}
-	return cmp.Or(queues[r.Growing[0]], "the queue for "+r.Growing[0]) + " was still growing when the run ended"
-}
-
-// overload names the signs that the back end could not keep up.
-func (r *Run) overload() (signs []string) {
-	if m, share := worstMessage(r, "", failedShare); share > tolerated {
-		sign := fmt.Sprintf("%s of %s messages failed", prose.Percent(share), m.Name)
-		if m.Lost > 0 {
-			sign += fmt.Sprintf(" and %s were lost", prose.Percent(lostShare(m)))
-		}
-		signs = append(signs, sign)
-	}
-	if growth := r.growthPhrase(); growth != "" {
-		signs = append(signs, growth)
-	}
-	return signs
 }
