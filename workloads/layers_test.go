@@ -2,6 +2,7 @@ package workloads
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -135,5 +136,149 @@ func TestAFaultInALayerNamesItsFileAndLine(t *testing.T) {
 	}
 	if _, err := Load("restart", "services.bd.pool=1"); err == nil || !strings.Contains(err.Error(), `services has no item called "bd"`) {
 		t.Error(err)
+	}
+}
+
+// A layeredCase is the top file of some layers, with settings, and one file that says the same.
+type layeredCase struct {
+	top  string
+	sets []string
+	flat string
+}
+
+func checkLayered(t *testing.T, cases map[string]layeredCase) {
+	t.Helper()
+	for name, c := range cases {
+		var texts [2]string
+		for i, file := range []layeredCase{c, {top: c.flat}} {
+			w, err := Parse("top.yaml", []byte(file.top), file.sets...)
+			if err != nil {
+				t.Fatalf("%s: %v", name, err)
+			}
+			text, err := json.Marshal(w)
+			if err != nil {
+				t.Fatal(err)
+			}
+			texts[i] = string(text)
+		}
+		if texts[0] != texts[1] {
+			t.Errorf("%s: the layers give\n%s\nand one file\n%s", name, texts[0], texts[1])
+		}
+	}
+}
+
+func TestAnEmptyHeadingInherits(t *testing.T) {
+	// 20 requests a second of 100 ms each need two cores. Without authorize, this one would meet the SLO.
+	const (
+		work = "aggregator: {cores: 1, authorize: {cpu: 100ms}}\n"
+		pool = "services: [{name: db, pool: 2, time: 1ms}]\n"
+		rest = "arrivals: [{kind: poisson, rate: 20}]\nslo: [p99 < 1s]\n"
+		base = work + pool + rest
+		over = "extends: base.yaml\n"
+	)
+	inFolder(t, "base.yaml", base, "empty.yaml", "aggregator:\nservices:\n", "guess.yaml", "assumed: {aggregator: {cores: 3}}",
+		"direct.yaml", "topology: {balancer: none}")
+	checkLayered(t, map[string]layeredCase{
+		"a section":         {top: over + "aggregator:\n#  cores: 2\n", flat: base},
+		"deeper":            {top: over + "aggregator:\n  authorize:\n    # cpu: 1ms\n  cores:\n", flat: base},
+		"in braces":         {top: over + "aggregator: {authorize: , cores: 1}", flat: base},
+		"lists":             {top: over + "services:\narrivals:\nslo:", flat: base},
+		"in a list's item":  {top: over + "services:\n  - name: db\n    pool:\n", flat: base},
+		"in a middle layer": {top: "extends: [base.yaml, empty.yaml]", flat: base},
+		"in assumed":        {top: "extends: guess.yaml\nassumed:\n  aggregator:\n", flat: "aggregator: {cores: 3}"},
+		"over assumed":      {top: "extends: guess.yaml\naggregator:\n", flat: "aggregator: {cores: 3}"},
+		"only empty keys":   {top: "extends: direct.yaml\ntopology:\n  balancer:\n    kind:\n", flat: "{}"},
+		"not only those":    {top: "extends: direct.yaml\ntopology: {balancer: {kind: , rate: 5}}", flat: "topology: {balancer: {rate: 5}}"},
+		"{} says something": {top: "extends: direct.yaml\ntopology: {balancer: {}}", flat: "topology: {balancer: {}}"},
+		"null removes":      {top: over + "aggregator: null", flat: pool + rest},
+		"~ removes":         {top: over + "aggregator:\n  authorize: ~", flat: pool + rest},
+		"none removes":      {top: over + "aggregator: {authorize: none}", flat: pool + rest},
+		"JSON's null":       {top: `{"extends": "base.yaml", "aggregator": null}`, flat: pool + rest},
+		"[] removes":        {top: over + "services: []", flat: work + rest},
+		"a setting removes": {over, []string{"aggregator=null"}, pool + rest},
+	})
+}
+
+func TestEachLayerIsAppliedOnce(t *testing.T) {
+	inFolder(t, "base.yaml", "arrivals: [{kind: poisson, rate: 20}]",
+		"shared.yaml", "extends: base.yaml\naggregator: {cores: 4}",
+		"busy.yaml", "extends: shared.yaml\narrivals: [{kind: poisson, rate: 100}]",
+		"site/wired.yaml", "extends: ../site/../shared.yaml\ntopology: {link: ethernet}",
+		"pool.yaml", "extends: restart\nservices: [{name: db, pool: 25}]", "seed.yaml", "extends: restart\nseed: 9")
+	if err := os.Link("shared.yaml", "alias.yaml"); err != nil {
+		t.Fatal(err)
+	}
+	// The order is base, shared, busy, wired, so busy's rate of 100 is the last.
+	const busy = "arrivals: [{kind: poisson, rate: 100}]\naggregator: {cores: 4}\n"
+	checkLayered(t, map[string]layeredCase{
+		"a diamond":        {top: "extends: [busy.yaml, site/wired.yaml]", flat: busy + "topology: {link: ethernet}"},
+		"a base, later":    {top: "extends: [busy.yaml, base.yaml]", flat: busy},
+		"by another name":  {top: "extends: [busy.yaml, alias.yaml]", flat: busy},
+		"a preset":         {top: "extends: [pool.yaml, seed.yaml]", flat: "extends: restart\nseed: 9\nservices: [{name: db, pool: 25}]"},
+		"named many times": {top: "extends: [" + strings.Repeat("busy.yaml, ", 2*mostLayers) + "]", flat: busy},
+	})
+}
+
+func TestTheLimitCountsDistinctLayers(t *testing.T) {
+	files := []string{"0.yaml", "seed: 5"}
+	for i := 1; i <= mostLayers+1; i++ { // file i has i layers below it
+		files = append(files, fmt.Sprint(i, ".yaml"), fmt.Sprintf("extends: [0.yaml, %d.yaml]", i-1))
+	}
+	inFolder(t, files...)
+	if w, err := Load("100.yaml"); err != nil || w.Seed != 5 {
+		t.Errorf("100 layers: %v", err)
+	}
+	if _, err := Load("101.yaml"); err == nil || !strings.Contains(err.Error(), "over 100 layers") {
+		t.Errorf("101 layers: %v", err)
+	}
+}
+
+func TestAKeyWinsOverThoseThatItStandsFor(t *testing.T) {
+	const (
+		loopback = "topology: {latency: 57us, jitter: 1ms, bandwidth: 1 Gbit/s, loss: 0}\n"
+		lte      = "topology: {link: lte, latency: 40ms, jitter: 10ms, bandwidth: 5 Mbit/s, loss: 1%}"
+		near     = "topology: {link: lte, latency: 7ms}"
+		hasty    = "client: {timeout: 1s, ping: 3s, connection: always, backoff: {kind: ocpp, base: 9s, restart: 4s}}"
+	)
+	inFolder(t, "server.yaml", loopback, "lte.yaml", "topology: {link: lte}", "guess.yaml", "assumed: {topology: {latency: 7ms}}",
+		"hasty.yaml", hasty, "watts.yaml", "aggregator: {cores: 2, idle_w: 1, max_w: 2}")
+	checkLayered(t, map[string]layeredCase{
+		"an assumed latency":   {top: "assumed: {topology: {latency: 25ms}}\ntopology: {link: lte}", flat: lte},
+		"assumed higher up":    {top: "extends: [lte.yaml, guess.yaml]", flat: lte},
+		"a lower layer":        {top: "extends: [server.yaml, guess.yaml]\ntopology: {link: lte}", flat: lte},
+		"an earlier layer":     {top: "extends: [server.yaml, lte.yaml]", flat: lte},
+		"a set link":           {loopback, []string{"topology.link=lte"}, lte},
+		"the same layer":       {top: "extends: server.yaml\n" + near, flat: near},
+		"a higher layer":       {top: "extends: lte.yaml\ntopology: {latency: 7ms}", flat: near},
+		"an earlier setting":   {loopback, []string{"topology.latency=7ms", "topology.link=lte"}, near},
+		"an assumed link":      {top: "assumed: {topology: {link: lte}}\ntopology: {latency: 7ms}", flat: near},
+		"both assumed":         {top: "extends: guess.yaml\nassumed: {topology: {link: lte}}", flat: lte},
+		"a link that is gone":  {"extends: [server.yaml, lte.yaml]", []string{"topology.link=null"}, loopback},
+		"an empty refinement":  {top: "extends: server.yaml\ntopology:\n  link: lte\n  latency:\n", flat: lte},
+		"an assumed client":    {top: "assumed: {" + hasty + "}\nclient: {like: microocpp}", flat: "client: {like: microocpp, connection: always}"},
+		"no like":              {top: "extends: hasty.yaml\nclient: {like: none}", flat: hasty},
+		"a like in the mix":    {"client: {mix: [{share: 1, timeout: 1s}]}", []string{"client.mix.0.like=ocpp-go"}, "client: {mix: [{share: 1, like: ocpp-go}]}"},
+		"hardware":             {top: "extends: watts.yaml\naggregator: {hardware: pi4}", flat: "aggregator: {hardware: pi4, cores: 2}"},
+		"hardware in the mix":  {"topology: {mix: [{max_w: 9}]}", []string{"topology.mix.0.hardware=pi4"}, "topology: {mix: [{hardware: pi4}]}"},
+		"a kind, over assumed": {top: "assumed: {client: {backoff: {range: 3s}}}\nclient: {backoff: {kind: fixed}}", flat: "client: {backoff: {kind: fixed}}"},
+		"a refined like": {
+			top:  "extends: hasty.yaml\nclient: {like: everest-1.6, backoff: {doublings: 1}}",
+			flat: "client: {like: everest-1.6, connection: always, backoff: {doublings: 1}}",
+		},
+		"a like that gives few keys": { // only timeout and retries
+			top:  "extends: hasty.yaml\nclient: {like: iso15118}",
+			flat: strings.Replace(hasty, "timeout: 1s", "like: iso15118", 1),
+		},
+	})
+}
+
+func TestAChangedFieldIsNotOverruled(t *testing.T) {
+	w, err := Parse("w.yaml", []byte("topology: {latency: 57us}"), "topology.link=lte")
+	if err != nil {
+		t.Fatal(err)
+	}
+	w.Topology.Latency = 3 * millisecond
+	if w, err = w.With(); err != nil || w.Topology.Latency != 3*millisecond || w.Topology.Jitter != 10*millisecond {
+		t.Errorf("got %+v, %v", w, err)
 	}
 }

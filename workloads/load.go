@@ -31,7 +31,7 @@ type input struct {
 
 // Load reads a YAML or JSON file or, if there is no such file, the preset of
 // that name. Each of sets is a "key.path=value", such as "arrivals.0.count=50",
-// that acts as if the file said so.
+// that acts as a layer above the file.
 func Load(nameOrPath string, sets ...string) (*Workload, error) {
 	info, statErr := os.Stat(nameOrPath)
 	if statErr != nil || info.IsDir() {
@@ -145,7 +145,11 @@ func (in input) resolve(sets []string) (*Workload, error) {
 			"layers are merged before any setting applies; write this key in a file")
 	}
 	w := &Workload{input: in}
-	if w.doc, err = withLikes(in.doc); err != nil {
+	// The input keeps what is overruled, since a later setting may take the link or the like away again.
+	if w.doc, err = withoutOverruled(in.doc); err != nil {
+		return nil, err
+	}
+	if w.doc, err = withLikes(w.doc); err != nil {
 		return nil, err
 	}
 	if err := w.doc.Decode(w); err != nil {

@@ -11,21 +11,69 @@ import (
 // AsLayer returns the document with its values marked as its own, so that errors name its file
 // after it has been merged into another.
 func (d *Document) AsLayer() *Document {
-	var marked func(n *node) *node
-	marked = func(n *node) *node {
-		c := n.clone()
-		c.file = d.name
-		for i, item := range c.items {
-			c.items[i] = marked(item)
-		}
-		return c
+	return &Document{d.name, d.root.marked(func(n *node) { n.file = d.name })}
+}
+
+// Lowered returns the document with its values marked as so many layers below the file that was
+// loaded. Overrule goes by that.
+func (d *Document) Lowered(layers int) *Document { return &Document{d.name, d.root.ranked(-layers)} }
+
+func (n *node) ranked(rank int) *node { return n.marked(func(c *node) { c.rank = rank }) }
+
+// marked returns a copy in which mark has changed every value.
+func (n *node) marked(mark func(*node)) *node {
+	c := n.clone()
+	mark(c)
+	for i, item := range c.items {
+		c.items[i] = item.marked(mark)
 	}
-	return &Document{d.name, marked(d.root)}
+	return c
+}
+
+// Overrule lets one key of the mapping at path win over the others that it stands for. It returns
+// the document without what they got from layers below that key's. If the key has no value,
+// nothing changes.
+func (d *Document) Overrule(path, key string, others ...string) *Document {
+	if !d.Has(join(path, key)) {
+		return d
+	}
+	parent, _ := d.find(path)
+	kept := parent.without(parent.child(key).rank, func(key string) bool { return slices.Contains(others, key) })
+	root, err := replace(d.root, splitPath(path), 0, kept)
+	if err != nil { // it cannot fail on a path that was found
+		return d
+	}
+	return &Document{d.name, root}
+}
+
+// without returns a mapping less the values, at any depth under the chosen keys, that rank below least.
+func (n *node) without(least int, chosen func(key string) bool) *node {
+	c := *n
+	c.keys, c.items = nil, nil
+	for i, key := range n.keys {
+		item := n.items[i]
+		if chosen(key) {
+			if item.shape == mapping {
+				item = item.without(least, func(string) bool { return true })
+			}
+			if len(item.keys) == 0 && item.rank < least {
+				continue
+			}
+		}
+		c.keys, c.items = append(c.keys, key), append(c.items, item)
+	}
+	return &c
+}
+
+// saysNothing reports whether n is a key with nothing after it, or a heading with only such keys under it.
+func (n *node) saysNothing() bool {
+	return n.blank || len(n.keys) > 0 && !slices.ContainsFunc(n.items, func(item *node) bool { return !item.saysNothing() })
 }
 
 // Over returns the document with what it lacks taken from a lower layer. Mappings merge key by key.
 // The lists that are named merge item by item, by name, and other lists are replaced. Merged items
-// come in the order of the lower layer.
+// come in the order of the lower layer. A key with nothing after it counts as absent, while a
+// null that is written out replaces the lower value.
 func (d *Document) Over(lower *Document, lists ...string) *Document {
 	return &Document{d.name, layering{lists, true}.merge(lower.root, d.root, "")}
 }
@@ -41,6 +89,10 @@ type layering struct {
 }
 
 func (l layering) merge(lower, upper *node, path string) *node {
+	// Empty keys still merge with a mapping, or replace a list, so that misplaced ones are refused.
+	if upper.blank || (lower.shape == scalar || lower.shape == null && !lower.blank) && upper.saysNothing() {
+		return lower
+	}
 	// An empty list has no item to merge, so it can only mean that there are to be none.
 	byName := upper.shape == list && len(upper.items) > 0 && slices.Contains(l.lists, path)
 	if lower.shape != upper.shape || upper.shape != mapping && !byName {
@@ -54,8 +106,10 @@ func (l layering) merge(lower, upper *node, path string) *node {
 	merged.keys, merged.items = slices.Clone(first.keys), slices.Clone(first.items)
 	paired := map[int]bool{} // a name that one layer has twice stays twice, to be refused
 	for n, item := range second.items {
-		key, i := "", first.named(item.name())
-		if !byName {
+		key, i := "", 0
+		if byName {
+			i = first.named(item.name())
+		} else {
 			key = second.keys[n]
 			i = first.index(key)
 		}

@@ -214,6 +214,7 @@ func (b *builder) build(from ast.Node, path string, depth int) (*node, error) {
 	}
 	switch from := from.(type) {
 	case *ast.NullNode:
+		n.blank = from.GetToken().Type == token.ImplicitNullType
 	case *ast.AnchorNode:
 		// The name is bound afterwards, so that a value cannot hold itself.
 		defer func() { b.anchors[from.Name.GetToken().Value] = from.Value }()
