@@ -4,6 +4,7 @@ import (
 	"cmp"
 	_ "embed"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,7 @@ import (
 	"github.com/peaksim/peaksim/internal/yamlfile"
 	"github.com/peaksim/peaksim/node/hardware"
 	"github.com/peaksim/peaksim/scheme/costmodel"
+	"github.com/peaksim/peaksim/workloads"
 )
 
 //go:embed scheme.yaml
@@ -29,6 +31,7 @@ func validateScheme(cmd *cobra.Command, path string, asJSON bool) error {
 	if err != nil {
 		return err
 	}
+	warn(cmd, costmodel.HardwareWarnings(s, hardware.Names())...)
 	if asJSON {
 		return sayJSON(cmd, s)
 	}
@@ -61,6 +64,32 @@ func validateScheme(cmd *cobra.Command, path string, asJSON bool) error {
 	}
 	return say(cmd, termtext.Wrap(fmt.Sprintf("%s is a valid scheme file: %s sends %s bits in %s. %s One handshake takes:",
 		path, s.Info().Name, prose.Count(bits), prose.Plural(len(s.Steps())-1, "message"), security))+"\n"+termtext.Table(1, rows))
+}
+
+// schemeWarnings returns what a run would say of the scheme files of a workload that has passed sim.Check.
+func schemeWarnings(w *workloads.Workload) (warnings []string) {
+	names := []string{w.Fleet.Hardware}
+	if len(w.Topology.Mix) == 0 {
+		names = append(names, w.Aggregator.Hardware)
+	}
+	for _, m := range w.Topology.Mix {
+		names = append(names, m.Hardware)
+	}
+	known := hardware.Names()
+	for _, name := range names {
+		if p, err := hardware.Load(name, w.Path(name)); err == nil {
+			known = append(known, p.Name)
+		}
+	}
+	for _, name := range w.Schemes {
+		if !strings.ContainsAny(name, `./\`) { // it is built in
+			continue
+		}
+		if s, err := costmodel.Load(w.Path(name)); err == nil {
+			warnings = append(warnings, costmodel.HardwareWarnings(s, known)...)
+		}
+	}
+	return warnings
 }
 
 func millis(d time.Duration) string { return prose.Millis(float64(d) / float64(time.Millisecond)) }

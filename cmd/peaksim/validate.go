@@ -37,6 +37,7 @@ func newValidate() *cobra.Command {
 			return err
 		}
 		warn(cmd, w.Warnings()...)
+		warn(cmd, schemeWarnings(w)...)
 		if asJSON {
 			return sayJSON(cmd, w)
 		}

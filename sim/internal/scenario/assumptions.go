@@ -9,6 +9,7 @@ import (
 	"github.com/peaksim/peaksim/node/hardware"
 	"github.com/peaksim/peaksim/results"
 	"github.com/peaksim/peaksim/scheme"
+	"github.com/peaksim/peaksim/scheme/costmodel"
 	"github.com/peaksim/peaksim/workloads"
 )
 
@@ -29,12 +30,17 @@ func (s *Scenario) Warnings() []string {
 	for _, b := range s.Machines {
 		profiles = append(profiles, b.Profile)
 	}
+	names := hardware.Names()
 	for _, p := range profiles {
+		names = append(names, p.Name)
 		for _, w := range p.Warnings() {
 			if !slices.Contains(warnings, w) {
 				warnings = append(warnings, w)
 			}
 		}
+	}
+	for _, e := range s.Costs {
+		warnings = append(warnings, costmodel.HardwareWarnings(e.Scheme, names)...)
 	}
 	if slices.ContainsFunc(s.SLOs, func(slo results.SLO) bool { return slo.Figure() == "recovery" }) &&
 		slices.ContainsFunc(s.Events, func(e workloads.Event) bool { return e.Kind == "rollout" }) {
