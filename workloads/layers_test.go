@@ -282,3 +282,11 @@ func TestAChangedFieldIsNotOverruled(t *testing.T) {
 		t.Errorf("got %+v, %v", w, err)
 	}
 }
+
+func TestAnEmptyKeyOfTheWrongShapeIsStillRefused(t *testing.T) {
+	for _, text := range []string{"aggregator:\n  coers:\n", "services:\n  db:\n"} {
+		if _, err := Parse("top.yaml", []byte("extends: restart\n"+text)); err == nil {
+			t.Errorf("%q was accepted", text)
+		}
+	}
+}
