@@ -257,10 +257,16 @@ func TestAKeyWinsOverThoseThatItStandsFor(t *testing.T) {
 		"an empty refinement":  {top: "extends: server.yaml\ntopology:\n  link: lte\n  latency:\n", flat: lte},
 		"an assumed client":    {top: "assumed: {" + hasty + "}\nclient: {like: microocpp}", flat: "client: {like: microocpp, connection: always}"},
 		"no like":              {top: "extends: hasty.yaml\nclient: {like: none}", flat: hasty},
-		"a like in the mix":    {"client: {mix: [{share: 1, timeout: 1s}]}", []string{"client.mix.0.like=ocpp-go"}, "client: {mix: [{share: 1, like: ocpp-go}]}"},
 		"hardware":             {top: "extends: watts.yaml\naggregator: {hardware: pi4}", flat: "aggregator: {hardware: pi4, cores: 2}"},
-		"hardware in the mix":  {"topology: {mix: [{max_w: 9}]}", []string{"topology.mix.0.hardware=pi4"}, "topology: {mix: [{hardware: pi4}]}"},
 		"a kind, over assumed": {top: "assumed: {client: {backoff: {range: 3s}}}\nclient: {backoff: {kind: fixed}}", flat: "client: {backoff: {kind: fixed}}"},
+		"a like in the mix": {
+			"client: {mix: [{share: 0.5, timeout: 3s}, {share: 0.5, timeout: 1s}]}", []string{"client.mix.1.like=ocpp-go"},
+			"client: {mix: [{share: 0.5, timeout: 3s}, {share: 0.5, like: ocpp-go}]}",
+		},
+		"hardware in the mix": {
+			"topology: {mix: [{max_w: 8}, {max_w: 9}]}", []string{"topology.mix.1.hardware=pi4"},
+			"topology: {mix: [{max_w: 8}, {hardware: pi4}]}",
+		},
 		"a refined like": {
 			top:  "extends: hasty.yaml\nclient: {like: everest-1.6, backoff: {doublings: 1}}",
 			flat: "client: {like: everest-1.6, connection: always, backoff: {doublings: 1}}",
