@@ -11,6 +11,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/target/targettest"
@@ -32,11 +33,62 @@ func contents(t *testing.T, dir string) map[string]string {
 
 func wantInterrupted(t *testing.T, cmd *exec.Cmd, signals ...syscall.Signal) {
 	t.Helper()
-	for _, s := range signals {
+	for i, s := range signals {
+		if i > 0 {
+			time.Sleep(2 * sameRequest)
+		}
 		_ = cmd.Process.Signal(s)
 	}
 	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 130 {
 		t.Errorf("%v: %v", cmd.Args, cmd.ProcessState)
+	}
+}
+
+func TestASignalThatComesTwiceStillSaves(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits on the wall clock")
+	}
+	t.Parallel()
+	dir := t.TempDir()
+	const workload = `{duration: 6h, schemes: [synthetic], fleet: {evs: 50000}, arrivals: [], aggregator: {cores: 16},
+  client: {connection: always}, messages: [{name: heartbeat, every: 10s, cpu: 1ms}]}`
+	if err := os.WriteFile(filepath.Join(dir, "w.yaml"), []byte(workload), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	cmd := command(t, dir, "run", "w.yaml", "--engine", "model", "--out", "out")
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	time.Sleep(2 * time.Second)
+	_ = cmd.Process.Signal(syscall.SIGTERM)
+	time.Sleep(2 * time.Millisecond) // or the kernel would merge the two
+	wantInterrupted(t, cmd, syscall.SIGTERM)
+	if !strings.Contains(contents(t, filepath.Join(dir, "out"))["summary.json"], `"partial": true`) {
+		t.Error("no partial result was saved")
+	}
+}
+
+func TestHowLongTheGraceLasts(t *testing.T) {
+	const ms = time.Millisecond
+	for _, c := range []struct {
+		later []time.Duration // the signals after the first
+		want  time.Duration
+	}{
+		{nil, 3500 * ms},
+		{[]time.Duration{0}, 3500 * ms},
+		{[]time.Duration{0, ms, 249 * ms}, 3500 * ms},
+		{[]time.Duration{251 * ms}, 251 * ms},
+		{[]time.Duration{0, 900 * ms}, 900 * ms},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			signals, began := make(chan os.Signal, 3), time.Now()
+			for _, after := range c.later {
+				time.AfterFunc(after, func() { signals <- syscall.SIGTERM })
+			}
+			if awaitGrace(signals); time.Since(began) != c.want {
+				t.Errorf("with more signals after %v it lasts %v, want %v", c.later, time.Since(began), c.want)
+			}
+		})
 	}
 }
 
