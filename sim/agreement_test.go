@@ -92,7 +92,8 @@ func randomWorkload(rng *rand.Rand, evs int) (sets []string) {
 	set("fleet", fmt.Sprintf("{evs: %d, radio: %s, hardware: %s}", evs, pick(rng, "none", "wifi", "lte"), pick(rng, "cortex-a7", "server")))
 	seldom("fleet.stay", "{median: 20s}", "{median: 10s, sigma: 0}")
 	seldom("fleet.alternates", "0", "1")
-	seldom("arrivals.0", "{kind: curve}", "{kind: poisson, rate: 0.3}", "{kind: burst, count: 8, spread: 1s}")
+	seldom("arrivals.0", "{kind: curve}", "{kind: poisson, rate: 0.3}", "{kind: burst, count: 8, spread: 1s}",
+		"{kind: gaussian, peak: '18:00:10', sd: 30s, per: day}", "{kind: curve, per: "+pick(rng, "day", "run")+"}")
 	seldom("arrivals.1", "{kind: timer, at: '18:00:25', every: 20s, spread: 0s}")
 	set("arrivals.2", "{kind: replay, rate: 0.5}", "{kind: periodic, every: 25s}", "{kind: burst, count: 15, at: '18:00:45'}")
 	set("events", "[]", "[{kind: background, share: 90%}]", "[{kind: power-cut, at: '18:00:30', duration: 5s, spread: 0s}]",

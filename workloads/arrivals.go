@@ -27,7 +27,8 @@ type Arrival struct {
 	Until time.Duration
 	// EV counts from 0 in order of plugging in. An EV that authenticates again
 	// keeps its number and its aggregator. Replays are counted apart, so that
-	// adding them moves no EV.
+	// adding them moves no EV. The EVs of sources with per: day have the lowest
+	// numbers, and keep them from day to day.
 	EV         uint32
 	Aggregator int32
 	Replay     bool
@@ -50,8 +51,8 @@ func (w *Workload) Stream(seed uint64, layout Layout) *Stream {
 	return &Stream{*w.current().spec().Stream(seed, layout)}
 }
 
-// PluggedIn returns the EVs that the run finds plugged in, with their departures
-// as Until, if the workload can ask anything of them.
+// PluggedIn, used before the first Next, returns the EVs that the run finds plugged in,
+// with their departures as Until, if the workload can ask anything of them.
 func (s *Stream) PluggedIn() iter.Seq[Arrival] {
 	return func(yield func(Arrival) bool) {
 		for a := range s.source.PluggedIn {
@@ -101,7 +102,7 @@ func (w *Workload) source(s Source) arrivals.Source {
 	source := arrivals.Source{
 		Kind: s.Kind, From: w.offset(s.At), Duration: time.Duration(s.Duration), Spread: time.Duration(s.Spread), Every: time.Duration(s.Every),
 		Peak: w.offset(s.Peak), SD: time.Duration(s.SD), Rate: s.Rate, Share: float64(s.Share), Scale: s.Scale, Count: s.Count,
-		Weights: s.weights, Excerpt: s.excerpt,
+		Weights: s.weights, Excerpt: s.excerpt, Daily: s.daily(),
 	}
 	if s.Kind == "timer" {
 		source.Firings = w.firings(s)

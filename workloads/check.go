@@ -2,6 +2,7 @@ package workloads
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/peaksim/peaksim/internal/reason"
@@ -42,7 +43,7 @@ func (w *Workload) checkSchemes() error {
 }
 
 func (w *Workload) checkSources() error {
-	var shares float64
+	var shares, dailyShares float64
 	periodic, spec := 0, w.spec()
 	for i, s := range w.Arrivals {
 		if s.Kind == "periodic" {
@@ -54,7 +55,13 @@ func (w *Workload) checkSources() error {
 			continue
 		}
 		shares += float64(s.Share)
+		if s.daily() {
+			dailyShares += float64(s.Share)
+		}
 		switch mass := spec.Coverage(w.source(s)); {
+		case s.daily() && mass == 0:
+			return w.rejectf(sourceKey(i, "curve"), "is zero all day; give some slot a weight")
+		case s.daily(): // the run may see any part of its day
 		case s.Kind == "curve" && mass == 0:
 			return w.rejectf(sourceKey(i, "curve"), "is zero throughout the run, which starts at %s and lasts %s; change the curve, start or duration", w.Start, w.Duration)
 		case s.Kind == "curve" || w.offset(s.Peak) <= w.end():
@@ -63,6 +70,9 @@ func (w *Workload) checkSources() error {
 		default:
 			w.warnf(reason.PastEnd, sourceKey(i, "peak"), "%s is outside the run, so all its EVs plug in on the peak's flank", s.Peak)
 		}
+	}
+	if evs := dailyShares * float64(w.Fleet.EVs); math.Round(evs) > maxRequests { // a stream draws them all, however short the run
+		return w.rejectf("arrivals", "about %.3g EVs would plug in each day; the limit is 100 million", evs)
 	}
 	if shares > 1+1e-9 {
 		w.warnf(reason.ExtraEVs, "arrivals", "the shares of the curve and gaussian sources add up to %.4g, so more EVs plug in than fleet.evs", shares)

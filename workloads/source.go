@@ -16,6 +16,8 @@ type Source struct {
 	Column string    `json:"column,omitempty" kinds:"curve"` // of a table file
 	Peak   TimeOfDay `json:"peak" kinds:"gaussian!"`
 	SD     Duration  `json:"sd" kinds:"gaussian!" min:"1ms" max:"24h"`
+	// Per is "day" if the source's EVs plug in every 24 hours. With "run" or "" they all plug in during the run.
+	Per string `json:"per,omitempty" kinds:"curve gaussian" oneof:"run day"`
 
 	At       TimeOfDay `json:"at" kinds:"poisson burst timer! replay"`
 	Duration Duration  `json:"duration" kinds:"poisson replay" min:"1ms" max:"14d"`
@@ -54,6 +56,9 @@ func (s Source) MarshalJSON() ([]byte, error) { return yamlfile.MarshalKind(s, s
 
 // drawsOnFleet reports whether the source plugs in the EVs of fleet.evs.
 func (s Source) drawsOnFleet() bool { return s.Kind == "curve" || s.Kind == "gaussian" }
+
+// daily reports whether they plug in every 24 hours.
+func (s Source) daily() bool { return s.drawsOnFleet() && s.Per == "day" }
 
 // A Curve says how a day's plug-ins are spread over the local clock. One of
 // its fields is set.

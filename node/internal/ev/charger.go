@@ -136,10 +136,10 @@ func (c *charger) startOnline(at int32) {
 	c.become(online)
 }
 
-// ask takes a request of the EV's. The first plugs it in.
+// ask takes a request of the EV's. The first plugs it in, and so does the first of a later stay.
 func (c *charger) ask(planned, until time.Duration) {
 	what := requestOwed
-	if c.plug == awaited {
+	if c.plug == awaited || c.plug == departed && until > planned {
 		what = plugInOwed
 		c.plugIn(until)
 	}

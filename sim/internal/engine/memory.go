@@ -116,11 +116,14 @@ func mostAtOnce(all []stretch) (most float64) {
 	return most
 }
 
-// bytesPerEV is what the arrivals keep of each EV, if any may authenticate again.
+// bytesPerEV is what the arrivals keep of each EV, if any may authenticate or plug in again.
 func bytesPerEV(w *workloads.Workload) float64 {
-	var cycles float64
+	var cycles, daily float64
 	var timers []stretch
 	for _, a := range w.Arrivals {
+		if a.Per == "day" {
+			daily = 1
+		}
 		switch a.Kind {
 		case "periodic":
 			cycles++
@@ -129,7 +132,8 @@ func bytesPerEV(w *workloads.Workload) float64 {
 		}
 	}
 	waves := mostAtOnce(timers) + min(1, float64(len(w.Events)))
-	return 6*min(1, cycles+waves) + 12*cycles + 4*waves
+	// The first turns of daily EVs are sorted before they are queued.
+	return 6*min(1, cycles+waves+daily) + (12+16*daily)*cycles + 4*waves
 }
 
 // outageBytes is what a charger needs to dial again, and to find out about each outage under way.

@@ -183,7 +183,9 @@ func TestStretchesOverlapAcrossMidnightAndWithThemselves(t *testing.T) {
 func TestTheBytesOfAnEVByHand(t *testing.T) {
 	const cycle, timer = "{kind: periodic, every: 10s}", "{kind: timer, at: '18:00:10'}"
 	for set, want := range map[string]float64{
-		three: 0,
+		three:                                0,
+		"arrivals=[{kind: curve, per: day}]": 6,
+		"arrivals=[{kind: curve, per: day}, " + cycle + "]":                                     6 + 12 + 16, // to sort its first turn
 		"arrivals=[" + cycle + ", " + cycle + "]":                                               6 + 2*12,
 		"arrivals=[" + cycle + ", " + timer + ", " + timer + ", {kind: timer, at: '18:00:30'}]": 6 + 12 + 2*4,
 	} {

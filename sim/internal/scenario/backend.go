@@ -86,6 +86,9 @@ func (s *Scenario) held(seed uint64, m *topology.Map) *node.Held {
 			Name: v.Name, Work: s.work(&v.Work), Every: time.Duration(v.Every), When: node.Event(v.When), Aligned: v.Aligned,
 			WhilePluggedIn: v.While != "", Buffered: v.Buffered, Bytes: v.Bytes, ReplyBytes: v.ReplyBytes,
 		}
+		if message.When == "unplug" && s.nobodyLeaves() {
+			message.When = "" // a daily EV's stay still ends as its next begins
+		}
 		if v.Aligned {
 			message.First = (message.Every - (time.Duration(s.Start)+from)%message.Every) % message.Every
 		}
@@ -94,16 +97,20 @@ func (s *Scenario) held(seed uint64, m *topology.Map) *node.Held {
 	return h
 }
 
+func (s *Scenario) nobodyLeaves() bool {
+	return s.Fleet.Stay.Median == 0 && !slices.ContainsFunc(s.Arrivals, func(a workloads.Source) bool { return a.Kind == "log" })
+}
+
 // chargers goes through the arrivals to find every EV's charger, since those are
-// there before their EVs.
+// there before their EVs. An EV that plugs in every day comes back to the same one.
 func (s *Scenario) chargers(seed uint64, m *topology.Map) []node.Charger {
 	from, _ := s.Played()
 	all := make([]node.Charger, 0, s.Size().EVs)
 	note := func(a workloads.Arrival, before bool) {
 		all = append(all, make([]node.Charger, max(0, int(a.EV)+1-len(all)))...)
 		all[a.EV].Home = a.Aggregator
-		if before {
-			all[a.EV].Until, all[a.EV].PluggedIn = a.Until-from, a.Until > from
+		if c := &all[a.EV]; before && (!c.PluggedIn || a.Until > from) { // a late request of an earlier stay ends no later one
+			c.Until, c.PluggedIn = a.Until-from, a.Until > from
 		}
 	}
 	stream := s.Stream(seed, m)

@@ -293,7 +293,11 @@ func (r *Range) trim(w *workloads.Workload, extra []scheme.Scheme) error {
 // checkEffect refuses a key that the workload plainly makes no use of.
 func (r *Range) checkEffect(w *workloads.Workload) error {
 	one, errOne := r.With(w, 1)
-	many, errMany := r.With(w, 1000)
+	large := int64(1000)
+	if r.Key.Key == "fleet.evs" && slices.ContainsFunc(w.Arrivals, func(s workloads.Source) bool { return s.Per == "day" }) {
+		large = 10_000_000 // a short run sees few of a day's EVs
+	}
+	many, errMany := r.With(w, large)
 	switch {
 	case errOne != nil || errMany != nil: // trim will say why, if it matters
 	case r.Key.Key == "fleet.evs" && one.Size() == many.Size() || r.Key.Key == "fleet.evs" && !w.Client.Holds() && one.ExpectedRequests() == many.ExpectedRequests():

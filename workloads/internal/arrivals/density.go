@@ -31,9 +31,13 @@ func (d *density) add(p piece) {
 	}
 }
 
-// density returns a curve or gaussian source's daily pattern over the run.
+// density returns a curve or gaussian source's daily pattern over the run or, if the
+// source is daily, over the 24 hours from the run's start.
 func (w *Spec) density(s Source) *density {
 	d, start, end := new(density), float64(w.Start), float64(w.End)
+	if s.Daily {
+		end = float64(day)
+	}
 	if s.Kind == "curve" {
 		slot := float64(day) / float64(len(s.Weights))
 		for k := int(start / slot); float64(k)*slot-start < end; k++ {
@@ -57,6 +61,22 @@ func (w *Spec) density(s Source) *density {
 
 // upperTail is P(Z > z) for a standard normal Z.
 func upperTail(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }
+
+// shareBefore returns the share of the mass that lies before a time.
+func (d *density) shareBefore(t time.Duration) float64 {
+	at := float64(t)
+	i := sort.Search(len(d.pieces), func(i int) bool { return d.pieces[i].to > at })
+	if i == len(d.pieces) {
+		return 1
+	}
+	p := &d.pieces[i]
+	at = max(at, p.from)
+	part := p.mass * (at - p.from) / (p.to - p.from)
+	if d.sd > 0 {
+		part = math.Abs(upperTail(math.Abs(p.from-p.peak)/d.sd) - upperTail(math.Abs(at-p.peak)/d.sd))
+	}
+	return (p.before + part) / d.total
+}
 
 // quantile returns the time before which the share u of the mass lies, and the
 // piece it is in. Passing that as the next call's first saves the search.

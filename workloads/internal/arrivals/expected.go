@@ -14,11 +14,11 @@ type cohort struct {
 }
 
 // cohorts divides the run's EVs finely enough to tell how many are plugged in
-// at any time.
+// at any time. It leaves out those of daily sources.
 func (w *Spec) cohorts() []cohort {
 	const parts = 64
 	var all []cohort
-	again := w.Reauthenticates()
+	again := w.tracksEVs()
 	if again {
 		all = append(all, cohort{unknown, float64(w.PluggedAtStart()), -1, -1, unknown})
 	}
@@ -33,6 +33,9 @@ func (w *Spec) cohorts() []cohort {
 		}
 		switch s.Kind {
 		case "curve", "gaussian":
+			if s.Daily {
+				continue
+			}
 			d := w.density(s)
 			divide(float64(portion(s.Share, w.EVs)), func(u float64) time.Duration {
 				t, _ := d.quantile(min(max(u, 1e-9), 1-1e-9), 0)
@@ -58,7 +61,10 @@ func (w *Spec) cohorts() []cohort {
 	return all
 }
 
-func countEVs(cohorts []cohort) (n float64) {
+func (w *Spec) countEVs(cohorts []cohort, fleets []dailyFleet) (n float64) {
+	for _, f := range fleets {
+		n += f.seen(0, w.End)
+	}
 	for _, c := range cohorts {
 		n += c.evs
 	}
@@ -129,15 +135,21 @@ type Expectation struct {
 // Expect returns the expectations of the sources and of the outages, and about
 // how many EVs the run has. It takes EVs to be spread evenly over the aggregators.
 func (w *Spec) Expect() (sources, outages []Expectation, evs float64) {
-	cohorts := w.cohorts()
+	cohorts, fleets := w.cohorts(), w.dailyFleets()
 	sources = make([]Expectation, len(w.Sources))
 	for _, c := range cohorts {
 		if c.from >= 0 {
 			sources[c.source].Requests += c.evs
 		}
 	}
+	for _, f := range fleets {
+		sources[f.source].Requests = f.plugIns(0, w.End)
+	}
 	wave := func(at, spread time.Duration, share float64) Expectation {
 		n := w.pluggedIn(cohorts, at)
+		for _, f := range fleets {
+			n += f.seen(at, at)
+		}
 		requests := share * n * w.inRun(at, spread)
 		return Expectation{requests, requests / max(1, spread.Seconds(), w.StartDelay.Seconds()), n < 0.5 && at < w.End}
 	}
@@ -157,6 +169,9 @@ func (w *Spec) Expect() (sources, outages []Expectation, evs float64) {
 			}
 		case "periodic":
 			turns := w.turns(cohorts, s.Every)
+			for _, f := range fleets {
+				turns += w.dailyTurns(f, s.Every)
+			}
 			sources[i] = Expectation{Requests: s.Share * turns, Nobody: turns == 0}
 		}
 	}
@@ -173,5 +188,5 @@ func (w *Spec) Expect() (sources, outages []Expectation, evs float64) {
 		}
 		outages = append(outages, wave(o.To, o.Spread, share))
 	}
-	return sources, outages, countEVs(cohorts)
+	return sources, outages, w.countEVs(cohorts, fleets)
 }

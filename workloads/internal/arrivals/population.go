@@ -30,10 +30,10 @@ type population struct {
 }
 
 func (w *Spec) population(seed uint64) population {
-	p := population{stay: w.Stay, stays: seeded.New(seed, "arrivals/stay"), tracked: w.Reauthenticates()}
+	p := population{stay: w.Stay, stays: seeded.New(seed, "arrivals/stay"), tracked: w.tracksEVs()}
 	if p.tracked {
 		// Growing would hold the slices twice; five deviations cover a Poisson count.
-		n := countEVs(w.cohorts())
+		n := w.countEVs(w.cohorts(), w.dailyFleets())
 		room := int(n + 5*math.Sqrt(n) + 1)
 		p.aggregators, p.leavesMs = make([]uint16, 0, room), make([]uint32, 0, room)
 	}
@@ -47,7 +47,7 @@ func (p *population) add(at, stay time.Duration, aggregator int) request {
 	if stay != unknown || p.stay.Median > 0 {
 		length := float64(stay)
 		if stay == unknown {
-			length = float64(p.stay.Median) * math.Exp(p.stay.Sigma*mathext.NormalQuantile(p.stays.With(uint64(ev)).Uniform()))
+			length = p.stay.draw(p.stays.With(uint64(ev)))
 		}
 		leavesMs = uint32(min(math.Ceil((float64(at)+length)/1e6), staysOn))
 	}
@@ -56,6 +56,18 @@ func (p *population) add(at, stay time.Duration, aggregator int) request {
 		p.aggregators, p.leavesMs = append(p.aggregators, uint16(aggregator)), append(p.leavesMs, leavesMs)
 	}
 	return request{until: departure(leavesMs), ev: ev, aggregator: int16(aggregator)}
+}
+
+// draw returns a stay in nanoseconds.
+func (s Stay) draw(key seeded.Key) float64 {
+	return float64(s.Median) * math.Exp(s.Sigma*mathext.NormalQuantile(key.Uniform()))
+}
+
+// enrol tracks the next EV from before the run. With a leavesMs of 0 it is away at the start.
+func (p *population) enrol(leavesMs uint32, aggregator int) (ev uint32) {
+	p.aggregators, p.leavesMs = append(p.aggregators, uint16(aggregator)), append(p.leavesMs, leavesMs)
+	p.count++
+	return p.count - 1
 }
 
 // again returns a further request of a tracked EV.

@@ -1,6 +1,8 @@
 package arrivals
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/peaksim/peaksim/internal/outage"
@@ -110,6 +112,9 @@ type cycle struct {
 	key        seeded.Key
 	head, tail *turns
 	size       int
+
+	dailyEVs uint32          // the EVs below this number plug in every day
+	resumed  []timed[uint32] // the first turns of those that the run finds plugged in, until begin
 }
 
 // turns is a block of a cycle's queue, which so takes 12 bytes an EV and never
@@ -123,26 +128,52 @@ type turns struct {
 
 func (c *cycle) takes(ev uint32) bool { return c.key.With(0).With(uint64(ev)).Uniform() < c.share }
 
-// begin queues the EVs that were plugged in before the run. Each is at a random
-// point of its period, or they would all come at once.
-func (c *cycle) begin(evs uint32) {
+// resume offers the cycle an EV that plugged in at a known time before the run.
+func (c *cycle) resume(ev uint32, at, until time.Duration) {
+	if turn := (at%c.every + c.every) % c.every; turn < until && c.takes(ev) {
+		c.resumed = append(c.resumed, timed[uint32]{turn, ev})
+	}
+}
+
+// begin queues the EVs that were plugged in before the run. But for the daily ones, each
+// is at a random point of its period, or they would all come at once.
+func (c *cycle) begin(dailyEVs, evs uint32) {
+	c.dailyEVs = dailyEVs
 	var members []uint32
-	for ev := range evs {
+	for ev := dailyEVs; ev < evs; ev++ {
 		if c.takes(ev) {
 			members = append(members, ev)
 		}
 	}
 	phases := uniformClock{sorted: sorted{left: len(members)}, rand: c.key.With(1).Rand(), width: c.every}
 	phases.rand.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
-	for _, ev := range members {
-		c.push(ev, phases.next())
+	slices.SortFunc(c.resumed, func(a, b timed[uint32]) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.value, b.value)) })
+	resumeUntil := func(at time.Duration) {
+		for ; len(c.resumed) > 0 && c.resumed[0].at < at; c.resumed = c.resumed[1:] {
+			c.push(c.resumed[0].value, c.resumed[0].at)
+		}
 	}
+	for _, ev := range members {
+		at := phases.next()
+		resumeUntil(at)
+		c.push(ev, at)
+	}
+	resumeUntil(never)
+	c.resumed = nil
 }
 
 // join offers the cycle an EV that has just plugged in.
-func (c *cycle) join(ev uint32, at time.Duration) {
-	if c.takes(ev) {
-		c.push(ev, at+c.every)
+func (c *cycle) join(r request, at time.Duration) {
+	if c.takes(r.ev) {
+		c.queueNext(r, at)
+	}
+}
+
+// queueNext queues the turn that follows a request. A daily EV gets none past its
+// departure, since that could find it plugged in again, and so in the queue twice.
+func (c *cycle) queueNext(r request, at time.Duration) {
+	if at += c.every; r.ev >= c.dailyEVs || at < r.until {
+		c.push(r.ev, at)
 	}
 }
 
@@ -179,6 +210,6 @@ func (c *cycle) tick(at time.Duration, evs *population) (request, bool) {
 	if r.until <= at {
 		return request{}, false
 	}
-	c.push(r.ev, at+c.every)
+	c.queueNext(r, at)
 	return r, true
 }

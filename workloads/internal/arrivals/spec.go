@@ -38,6 +38,7 @@ type Source struct {
 	Peak, SD                      time.Duration
 	Rate, Share, Scale            float64
 	Count                         int
+	Daily                         bool // a curve or gaussian with per: day
 	Weights                       []float64
 	Excerpt                       *Excerpt
 	Firings                       []time.Duration // of a timer
@@ -56,7 +57,12 @@ func (w *Spec) Reauthenticates() bool {
 	return w.Held || len(w.Outages) > 0 || slices.ContainsFunc(w.Sources, func(s Source) bool { return s.Kind == "timer" || s.Kind == "periodic" })
 }
 
-// Coverage is how much of a curve's or a Gaussian's mass lies within the run.
+// tracksEVs reports whether a stream has to remember its EVs.
+func (w *Spec) tracksEVs() bool {
+	return w.Reauthenticates() || slices.ContainsFunc(w.Sources, func(s Source) bool { return s.Daily })
+}
+
+// Coverage is how much of a curve's or a Gaussian's mass lies within the run, or within a day if it is daily.
 func (w *Spec) Coverage(s Source) float64 { return w.density(s).total }
 
 // span returns the part of the run that something covers.

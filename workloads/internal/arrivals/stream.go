@@ -40,7 +40,7 @@ type Stream struct {
 	evs     population
 	cycles  []*feed // the periodic feeds
 	replays uint32
-	earlier uint32 // EVs plugged in before the run
+	earlier uint32 // EVs numbered before the run: those plugged in, and daily ones that are yet to come
 }
 
 // A feed is a source, or the return from an outage, as it plays.
@@ -51,6 +51,7 @@ type feed struct {
 	// At most one of these is set. With none, each tick plugs in a new EV.
 	replay bool
 	log    *logClock
+	daily  *dailyClock
 	wave   *wave
 	cycle  *cycle
 	direct bool // and nothing else in the workload has a say in that EV's first request
@@ -133,7 +134,7 @@ func (w *Spec) Stream(seed uint64, layout Layout) *Stream {
 	}
 	s.feeds = append(s.feeds, &feed{at: never})
 	for _, f := range s.feeds {
-		f.direct = !f.replay && f.log == nil && f.wave == nil && s.cycles == nil && s.delay == 0 && !s.cuts
+		f.direct = !f.replay && f.log == nil && f.daily == nil && f.wave == nil && s.cycles == nil && s.delay == 0 && !s.cuts
 		if f.wave == nil && f.clock != nil {
 			f.at = f.clock.next()
 		}
@@ -145,6 +146,10 @@ func (w *Spec) Stream(seed uint64, layout Layout) *Stream {
 func (w *Spec) feed(s Source, key seeded.Key) *feed {
 	switch s.Kind {
 	case "curve", "gaussian":
+		if s.Daily {
+			c := w.dailyClock(s, key)
+			return &feed{clock: c, daily: c}
+		}
 		n := portion(s.Share, w.EVs)
 		return &feed{clock: &densityClock{sorted: sorted{left: n}, rand: key.Rand(), density: w.density(s)}}
 	case "burst":
@@ -163,6 +168,12 @@ func (w *Spec) feed(s Source, key seeded.Key) *feed {
 
 // plugInEarlier adds the EVs that the run finds plugged in.
 func (s *Stream) plugInEarlier(w *Spec) {
+	for _, f := range s.feeds {
+		if f.daily != nil {
+			s.playDayBefore(f.daily)
+		}
+	}
+	dailyEVs := s.evs.count
 	for range w.PluggedAtStart() {
 		s.plugIn(0, unknown, unknown)
 	}
@@ -173,16 +184,16 @@ func (s *Stream) plugInEarlier(w *Spec) {
 	}
 	s.earlier = s.evs.count
 	for _, f := range s.cycles {
-		f.cycle.begin(s.evs.count)
+		f.cycle.begin(dailyEVs, s.evs.count)
 	}
 }
 
-// PluggedIn yields the EVs that the run finds plugged in.
+// PluggedIn yields the EVs that the run finds plugged in. It must come before the first arrival.
 func (s *Stream) PluggedIn(yield func(Arrival) bool) {
 	for ev := range s.earlier {
 		var a Arrival
 		s.evs.again(ev).fill(&a, 0)
-		if !yield(a) {
+		if a.Until > 0 && !yield(a) {
 			return
 		}
 	}
@@ -312,12 +323,14 @@ func (s *Stream) tick(f *feed) (r request, since time.Duration, ok bool) {
 		return r, at, ok
 	case f.log != nil:
 		r = s.plugIn(at, f.log.stay, f.log.aggregator)
+	case f.daily != nil:
+		r = s.plugInAgain(f.daily, at)
 	default:
 		r = s.plugIn(at, unknown, unknown)
 	}
 	s.advance()
 	for _, f := range s.cycles {
-		f.cycle.join(r.ev, at)
+		f.cycle.join(r, at)
 		if f.at == never && f.cycle.size > 0 {
 			f.at = f.cycle.next()
 			s.sortFeeds()
