@@ -35,7 +35,7 @@ func wantInterrupted(t *testing.T, cmd *exec.Cmd, signals ...syscall.Signal) {
 	t.Helper()
 	for i, s := range signals {
 		if i > 0 {
-			time.Sleep(2 * sameRequest)
+			time.Sleep(sameRequest + 100*time.Millisecond)
 		}
 		_ = cmd.Process.Signal(s)
 	}
@@ -157,7 +157,7 @@ func TestSignalsWhileSavingLeaveEarlierResultsWhole(t *testing.T) {
 	before := contents(t, filepath.Join(dir, "kept"))
 
 	// Saving a row for each second of two weeks takes far longer than playing them.
-	cmd := command(t, dir, "run", "smoke", "--engine", "model", "--set", "duration=14d", "--scheme", "zhang,tls13",
+	cmd := command(t, dir, "run", "smoke", "--engine", "model", "--set", "duration=14d", "--scheme", "zhang,tls13,noise-ik,wazid",
 		"--out", "kept", "--force")
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
