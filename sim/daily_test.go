@@ -56,6 +56,20 @@ func TestEveryChargerOfADailyFleetIsConnected(t *testing.T) {
 	equal(t, "connections", r.Aggregators[0].Connections, &results.OpenConnections{Max: 600, End: 600})
 }
 
+// A few EVs a day leave some evenings empty, which is no overload.
+func TestASmallDailyFleetDoesNotFailAPlan(t *testing.T) {
+	w := dailyWorkload(t, "duration=10m", "fleet.evs=1000", "slo=[p99 < 1s]")
+	p, err := NewPlanner(t.Context(), w, PlanOptions{Vary: "fleet.evs=..2000"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	plans, err := p.Run(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	equal(t, "the fleet that fails again", plans.Plans[0].FailsAgain, nil)
+}
+
 // Ten seconds see less than one in a thousand of the day's EVs.
 func TestAShortRunOfADailyFleetCanBePlanned(t *testing.T) {
 	w := dailyWorkload(t, "duration=10s", "slo=[p99 < 1s]")

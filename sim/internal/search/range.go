@@ -260,6 +260,9 @@ func (r *Range) trim(w *workloads.Workload, extra []scheme.Scheme) error {
 		if err != nil {
 			return err
 		}
+		if i < r.start && r.isDailyFleet(w) && !w.Client.Holds() && varied.ExpectedRequests() < 10 { // an empty evening meets no SLO
+			return errors.New("with fewer EVs a day, the run may have no request to judge; lengthen duration")
+		}
 		before, warnings := w.CodedWarnings(), varied.CodedWarnings()
 		for _, v := range warnings {
 			late := r.Key.Kind == workloads.Seconds || v.Code == reason.OutlastsRun
@@ -290,12 +293,17 @@ func (r *Range) trim(w *workloads.Workload, extra []scheme.Scheme) error {
 	return nil
 }
 
+// isDailyFleet reports whether the key counts a day's EVs, of which a short run sees few.
+func (r *Range) isDailyFleet(w *workloads.Workload) bool {
+	return r.Key.Key == "fleet.evs" && slices.ContainsFunc(w.Arrivals, func(s workloads.Source) bool { return s.Per == "day" })
+}
+
 // checkEffect refuses a key that the workload plainly makes no use of.
 func (r *Range) checkEffect(w *workloads.Workload) error {
 	one, errOne := r.With(w, 1)
 	large := int64(1000)
-	if r.Key.Key == "fleet.evs" && slices.ContainsFunc(w.Arrivals, func(s workloads.Source) bool { return s.Per == "day" }) {
-		large = 10_000_000 // a short run sees few of a day's EVs
+	if r.isDailyFleet(w) {
+		large = 10_000_000
 	}
 	many, errMany := r.With(w, large)
 	switch {
