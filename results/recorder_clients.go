@@ -16,7 +16,9 @@ type Clients struct {
 	Waiting int64 `json:"waiting"`
 	// Growth is nil unless that count was still growing.
 	Growth *Growth `json:"growth,omitempty"`
-	// Of the requests begun in the workload's last third, so many failed at a limit.
+	// FailedAtLimit counts the requests whose last attempt a limit refused or held up.
+	FailedAtLimit int64 `json:"failed_at_limit"`
+	// Of the requests begun in the workload's last third, so many failed in that way.
 	LastThirdRequests int64 `json:"last_third_requests"`
 	LastThirdFailed   int64 `json:"last_third_failed"`
 	// Of the chargers that wanted a connection at the end, so many had tried in vain, outside an outage.
@@ -47,7 +49,7 @@ func (r *Recorder) lastThird() int { return int(r.duration * 2 / 3 / time.Second
 
 // FailedAtLimit records that a limit refused or held up the last attempt of a request.
 func (r *Recorder) FailedAtLimit(planned time.Duration) {
-	if int(planned/time.Second) >= r.lastThird() {
+	if r.clients.FailedAtLimit++; int(planned/time.Second) >= r.lastThird() {
 		r.clients.LastThirdFailed++
 	}
 }
@@ -74,6 +76,7 @@ func (r *Recorder) ShutOut(chargers, of int) {
 
 func (c *clientRecord) merge(other *clientRecord) {
 	c.LastThirdFailed, c.long = c.LastThirdFailed+other.LastThirdFailed, c.long+other.long
+	c.FailedAtLimit += other.FailedAtLimit
 	c.ShutOut, c.Wanting = c.ShutOut+other.ShutOut, c.Wanting+other.Wanting
 	for n, from := range other.seconds {
 		s := grown(&c.seconds, n)
@@ -106,13 +109,14 @@ func (r *Recorder) finishClients(run *Run) {
 func (c *clientRecord) growth(waiting []int64) *Growth {
 	const fewestSeconds = 10
 	end, n := len(waiting)-1, float64(c.long)
-	margin := int64(max(3, math.Sqrt(n), min(n/4, 40)))
+	margin := int64(max(3, math.Sqrt(n), min(n/4, 60)))
 	for length := end; length >= max(3, min(end, fewestSeconds)); length /= 2 {
 		from, third := end-length, length/3
 		first, middle, last := slices.Min(waiting[from:][:third]), slices.Min(waiting[from+third:end-third]), slices.Min(waiting[end-third:])
 		// More work that takes no longer, as on a rising curve, is no backlog.
 		slower := c.oldestS(end) >= c.oldestS(from+third)+min(2, third-1)
-		if first < middle && middle < last && last-first >= margin && slower && !draining(waiting[from:], margin) {
+		// Steady growth makes half of its rise in the second step. A queue that has settled at its level makes hardly any.
+		if first < middle && 4*(last-middle) >= last-first && last-first >= margin && slower && !draining(waiting[from:], margin) {
 			return &Growth{From: first, FromS: from + slices.Index(waiting[from:], first)}
 		}
 	}

@@ -67,7 +67,7 @@ func poolSentence(r *Run, v *Service) string {
 }
 
 func saturationSentence(r *Run, s Setting) string {
-	if r.CPU.Peak == 0 && r.Succeeded == 0 && r.Failed > 0 {
+	if r.CPU.Peak == 0 && r.Succeeded == 0 && r.Failed > 0 && !slices.ContainsFunc(r.Services, func(v Service) bool { return v.Calls > 0 }) {
 		return "The aggregators stayed idle: no attempt reached them in time."
 	}
 	if r.CPU.Peak == 0 {

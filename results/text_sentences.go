@@ -38,6 +38,9 @@ func briefSentence(r *Run, s Setting) string {
 	if r.ServerUnseen {
 		parts = append(parts, outcomeSentence(r))
 	}
+	if c := r.Clients; c != nil && shareOf(r.Failed, r.Requests) > tolerated && 2*c.FailedAtLimit < r.Failed && !r.ServerUnseen {
+		parts = append(parts, "Most requests that failed met no limit, but a timeout, the link or an outage.", attemptsSentence(r))
+	}
 	return paragraph(parts)
 }
 

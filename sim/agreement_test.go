@@ -146,12 +146,16 @@ func randomWorkload(rng *rand.Rand, evs int) (sets []string) {
 
 	set("client", "{timeout: 100ms}", "{timeout: 300ms}", "{timeout: 2s}", "{like: everest-2}", "{like: microocpp}",
 		"{timeout: 300ms, mix: [{share: 50%}, {share: 50%, like: ocpp-go, retries: 3}]}",
-		"{timeout: 1s, mix: [{share: 50%, like: everest-2, retries: 2}, {share: 50%, backoff: {kind: ocpp, whole_seconds: false}}]}")
+		"{timeout: 1s, mix: [{share: 50%, like: everest-2, retries: 2}, {share: 50%, backoff: {kind: ocpp, whole_seconds: false}}]}",
+		"{mix: [{share: 50%, like: iso15118}, {share: 50%, setup_timeout: 300ms, call_retries: 1, message_attempts: 2}]}")
 	set("client.retries", "0", "3", "3")
 	seldom("client.backoff", "{kind: fixed, base: 100ms}", "{kind: full-jitter, doublings: 1}", "{kind: ocpp, base: 100ms, range: 1s}", "{kind: ocpp, base: 0s, range: 1s, whole_seconds: true, restart: 1s, doublings: 0}")
 	seldom("client.failover", "true")
 	seldom("client.start_delay", "1s", "15s")
 	seldom("client.dial_timeout", "200ms", "3s")
+	seldom("client.setup_timeout", "250ms", "2s")
+	seldom("client.call_retries", "0", "2")
+	seldom("client.message_attempts", "1", "2")
 	seldom("client.on_timeout", "keep", "keep", "reconnect")
 	if rng.IntN(3) == 0 {
 		sets = append(sets, "topology.zipf=null", "topology.shares=null", "gossip=null", "client.failover=null", "fleet.alternates=null")

@@ -127,7 +127,11 @@ func TestReferenceHasTheRealClients(t *testing.T) {
 		default:
 			wait = fmt.Sprintf("%v + up to %v, doubled %d times", b.Base, b.Range, b.Doublings)
 		}
-		if row := fmt.Sprintf("| `%s` | %v | %s | %s | %v |", name, c.Timeout, retries, wait, c.Ping); !strings.Contains(reference(t), row) {
+		rest := fmt.Sprintf("%v, %v | %v | %d", c.Ping, c.PongTimeout, c.DialTimeout, c.MessageAttempts)
+		if c.Ping == 0 {
+			rest = fmt.Sprintf("none | %v for all of set-up", c.SetupTimeout)
+		}
+		if row := fmt.Sprintf("| `%s` | %v | %s | %s | %s |", name, c.Timeout, retries, wait, rest); *c.CallRetries != 0 || !strings.Contains(reference(t), row) {
 			t.Errorf("no row %s", row)
 		}
 	}

@@ -231,3 +231,14 @@ func TestHashingFindsTheFewAggregatorsThatAreUp(t *testing.T) {
 	rollout := outage.Event{Kind: "rollout", To: s, AtOnce: 98}
 	wantEven(t, newRig(t, 100, 1, balancer("hash"), rollout).until(0).picks(0, 1000), 98, 99)
 }
+
+// The first aggregator is down from 1 s to 9 s, and the balancer learns of each 2 s later.
+func TestABalancerIsMisledOnlyWhileItHasABetterChoice(t *testing.T) {
+	for aggregators, want := range map[int]bool{2: true, 1: false} {
+		crash := outage.Event{Kind: "crash", From: s, To: 9 * s, Scope: outage.Scope{Aggregator: 1}}
+		r := newRig(t, aggregators, 1, spec.Config{Balancer: spec.Balancer{Kind: "round-robin", Detect: 2 * s}}, crash)
+		if got := [3]bool{r.Misled(0), r.until(2 * s).Misled(0), r.until(10 * s).Misled(0)}; got != [3]bool{false, want, false} {
+			t.Errorf("of %d: %v", aggregators, got)
+		}
+	}
+}
