@@ -23,7 +23,9 @@ func TestTrafficThatSucceedsNeverMendsAMissedSLO(t *testing.T) {
 			"messages=[{name: meter, every: 20s, cpu: 400ms}]", "arrivals.1={kind: timer, at: '18:00:25', spread: 0s}")
 		before := modelRun(t, "smoke", sets...)
 		after := modelRun(t, "smoke", append(sets, "messages.1={name: easy, every: 200ms}")...)
-		if after.CPU != before.CPU || after.Queue != before.Queue { // it has changed the order of two events at one instant
+		// It may have changed the order of two events at one instant, or which random time a call draws.
+		sameUse := slices.EqualFunc(after.Services, before.Services, func(a, b results.Service) bool { return a.Utilisation == b.Utilisation })
+		if after.CPU != before.CPU || after.Queue != before.Queue || !sameUse {
 			continue
 		}
 		for n, v := range before.SLO {
@@ -132,7 +134,7 @@ func TestWithTimeAndCapacityEveryChargerComesBack(t *testing.T) {
 			"{kind: crash, aggregator: 0, connections: silent", "{kind: crash, connections: reset", "{kind: power-cut", "{kind: rollout",
 			"{kind: disconnect, connections: silent", "{kind: disconnect, share: 50%")+", at: '18:00:41', duration: "+pick(rng, "100ms", "3s", "1m")+"}",
 			"aggregator={cores: 64, hardware: server}", "topology.mix=null", "topology.loss=0", "topology.bandwidth=unlimited",
-			"client.connection=always", "client.mix=null", "client.timeout=5s", "client.dial_timeout=5s", "client.retries=forever",
+			"client.connection=always", "client.mix=null", "client.timeout=5s", "client.dial_timeout=5s", "client.setup_timeout=10s", "client.retries=forever",
 			"client.backoff="+pick(rng, "{kind: fixed, base: 1s}", "{kind: ocpp}", "{kind: full-jitter}"),
 			"messages=[{name: boot, when: power-up}, {name: heartbeat, every: 1m}]")
 		r := modelRun(t, "smoke", sets...)
