@@ -200,9 +200,9 @@ func TestAHashMovesNobody(t *testing.T) {
 		if e.Event != "state" || e.Detail != "online" {
 			continue
 		}
-		if was, again := first[uint32(e.EV)]; !again {
-			first[uint32(e.EV)] = int(e.Aggregator)
-		} else if returns++; was != int(e.Aggregator) {
+		if was, again := first[e.EV]; !again {
+			first[e.EV] = e.Aggregator
+		} else if returns++; was != e.Aggregator {
 			t.Fatalf("%+v was at %d", e, was)
 		}
 	}

@@ -297,9 +297,10 @@ func (c *charger) disconnect(next state) {
 	if c.phase != closed {
 		c.close()
 	}
-	if c.slot == calling {
+	switch c.slot {
+	case calling:
 		c.requeue(c.current)
-	} else if c.slot == pending {
+	case pending:
 		c.awaited(c.current.due)
 	}
 	c.slot = free
