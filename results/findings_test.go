@@ -59,6 +59,7 @@ func TestAnInterruptedRunHasNoVerdictOnWhatWasNotPlayed(t *testing.T) {
 	r := Run{Partial: true, Outcome: ofThousand(0, 500), Messages: []Message{{Name: "meter", Sent: 10, Lost: 5}}}
 	r.SLO = judgedBy(r, "recovery < 1m", "p99 < 1s", "cpu.peak < 50%").SLO
 	sameText(t, judgedLines(r), "✓ SLO cpu.peak < 50%: met (0%)")
+	sameText(t, messageColumns[2].text(&r), unknown)
 	r.Outcome = ofThousand(500, 0)
 	r.SLO = judgedBy(r, "p99 < 1s").SLO
 	sameText(t, judgedLines(r), "✗ SLO p99 < 1s: missed (too many requests fail) ! requests-fail: 50.0% of the requests failed (limit 1%)")

@@ -131,7 +131,12 @@ var queueColumn = column{"longest queue", func(r *Run) string {
 var messageColumns = []column{
 	{"messages", func(r *Run) string { return ifAny(r.messages().Sent, prose.Count(r.messages().Sent)) }},
 	{"answered", func(r *Run) string { return ifAny(r.messages().Sent, prose.Count(r.messages().Answered)) }},
-	{"lost", func(r *Run) string { return failedText(r.messages().Lost, r.messages().Sent) }},
+	{"lost", func(r *Run) string {
+		if r.Partial { // those under way would count
+			return unknown
+		}
+		return failedText(r.messages().Lost, r.messages().Sent)
+	}},
 	{"failed", func(r *Run) string {
 		if r.release() < withOffline {
 			return unknown

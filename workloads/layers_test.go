@@ -241,16 +241,18 @@ func TestAKeyWinsOverThoseThatItStandsFor(t *testing.T) {
 		hasty    = "client: {timeout: 1s, ping: 3s, connection: always, backoff: {kind: ocpp, base: 9s, restart: 4s}}"
 	)
 	inFolder(t, "server.yaml", loopback, "lte.yaml", "topology: {link: lte}", "guess.yaml", "assumed: {topology: {latency: 7ms}}",
+		"mixed.yaml", "client: {mix: [{share: 0.5, timeout: 3s}, {share: 0.5, timeout: 1s}]}", "machines.yaml", "topology: {mix: [{max_w: 8}, {max_w: 9}]}",
 		"hasty.yaml", hasty, "watts.yaml", "aggregator: {cores: 2, idle_w: 1, max_w: 2}")
 	checkLayered(t, map[string]layeredCase{
 		"an assumed latency":   {top: "assumed: {topology: {latency: 25ms}}\ntopology: {link: lte}", flat: lte},
 		"assumed higher up":    {top: "extends: [lte.yaml, guess.yaml]", flat: lte},
 		"a lower layer":        {top: "extends: [server.yaml, guess.yaml]\ntopology: {link: lte}", flat: lte},
 		"an earlier layer":     {top: "extends: [server.yaml, lte.yaml]", flat: lte},
-		"a set link":           {loopback, []string{"topology.link=lte"}, lte},
+		"a set link":           {"extends: server.yaml", []string{"topology.link=lte"}, lte},
+		"set in the same file": {"topology: {latency: 7ms}", []string{"topology.link=lte"}, near},
 		"the same layer":       {top: "extends: server.yaml\n" + near, flat: near},
 		"a higher layer":       {top: "extends: lte.yaml\ntopology: {latency: 7ms}", flat: near},
-		"an earlier setting":   {loopback, []string{"topology.latency=7ms", "topology.link=lte"}, near},
+		"an earlier setting":   {"extends: server.yaml", []string{"topology.latency=7ms", "topology.link=lte"}, near},
 		"an assumed link":      {top: "assumed: {topology: {link: lte}}\ntopology: {latency: 7ms}", flat: near},
 		"both assumed":         {top: "extends: guess.yaml\nassumed: {topology: {link: lte}}", flat: lte},
 		"a link that is gone":  {"extends: [server.yaml, lte.yaml]", []string{"topology.link=null"}, loopback},
@@ -260,11 +262,11 @@ func TestAKeyWinsOverThoseThatItStandsFor(t *testing.T) {
 		"hardware":             {top: "extends: watts.yaml\naggregator: {hardware: pi4}", flat: "aggregator: {hardware: pi4, cores: 2}"},
 		"a kind, over assumed": {top: "assumed: {client: {backoff: {range: 3s}}}\nclient: {backoff: {kind: fixed}}", flat: "client: {backoff: {kind: fixed}}"},
 		"a like in the mix": {
-			"client: {mix: [{share: 0.5, timeout: 3s}, {share: 0.5, timeout: 1s}]}", []string{"client.mix.1.like=ocpp-go"},
+			"extends: mixed.yaml", []string{"client.mix.1.like=ocpp-go"},
 			"client: {mix: [{share: 0.5, timeout: 3s}, {share: 0.5, like: ocpp-go}]}",
 		},
 		"hardware in the mix": {
-			"topology: {mix: [{max_w: 8}, {max_w: 9}]}", []string{"topology.mix.1.hardware=pi4"},
+			"extends: machines.yaml", []string{"topology.mix.1.hardware=pi4"},
 			"topology: {mix: [{max_w: 8}, {hardware: pi4}]}",
 		},
 		"a refined like": {

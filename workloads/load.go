@@ -31,7 +31,7 @@ type input struct {
 
 // Load reads a YAML or JSON file or, if there is no such file, the preset of
 // that name. Each of sets is a "key.path=value", such as "arrivals.0.count=50",
-// that acts as a layer above the file.
+// that acts as if the file said so.
 func Load(nameOrPath string, sets ...string) (*Workload, error) {
 	info, statErr := os.Stat(nameOrPath)
 	if statErr != nil || info.IsDir() {

@@ -63,7 +63,7 @@ func TestDefaults(t *testing.T) {
 
 func TestDefaultsFollowOtherKeys(t *testing.T) {
 	for _, c := range []struct{ text, set, want string }{
-		{"topology: {link: LTE}", "topology.loss=0", `"latency":"40ms","jitter":"10ms","bandwidth":"5 Mbit/s","loss":0,`},
+		{"topology: {loss: 0}", "topology.link=LTE", `"latency":"40ms","jitter":"10ms","bandwidth":"5 Mbit/s","loss":0,`},
 		{"{}", "client.backoff.kind=ocpp", `{"kind":"ocpp","base":"1s","range":"2s","doublings":2,"whole_seconds":false,"restart":"0s"}`},
 		{"client: {backoff: {kind: ocpp, base: 3s, range: 10s}}", "client.backoff.kind=fixed", `{"kind":"fixed","base":"3s"}`},
 		{"topology: {aggregators: 2, mix: [{cores: 2}, {hardware: Paper}]}", "aggregator={cores: 4, idle_w: 0}",

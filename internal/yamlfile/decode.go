@@ -142,7 +142,7 @@ func (d *Document) decodeStruct(n *node, v reflect.Value, path string) error {
 			continue
 		case !slices.ContainsFunc(fields, func(f field) bool { return f.key == key }):
 			cause = fmt.Errorf("unknown key; %s", keyHint(key, keys, fields))
-		case item.shape == null, switcher != nil && item.flag == "" && (switcher.rank > item.rank || switcher.file != item.file):
+		case item.shape == null, switcher != nil && item.flag == "" && (switcher.flag != "" || switcher.rank > item.rank || switcher.file != item.file):
 			continue
 		default:
 			cause = fmt.Errorf("not a key of kind %s, which takes %s", kind, strings.Join(keys[1:], ", "))

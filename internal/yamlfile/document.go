@@ -35,11 +35,8 @@ type node struct {
 	line  int
 	flag  string // the --set that gave the value, if any
 	blank bool   // a null that was not written out: a key with nothing after it
-	rank  int    // of its layer: zero for the file itself, less for those below it, or settingRank
+	rank  int    // of its layer: zero for the file itself and for settings, and less for those below it
 }
-
-// settingRank is the rank of all settings and changes to fields. They form one layer, above the file.
-const settingRank = 1
 
 // clone returns a copy whose keys and items may be changed.
 func (n *node) clone() *node {
@@ -153,7 +150,7 @@ func (d *Document) Set(setting string) (*Document, error) {
 // SetValue is Set for a single value, which is not read as YAML.
 func (d *Document) SetValue(path, text string) (*Document, error) {
 	setting := path + "=" + text
-	root, err := replace(d.root, splitPath(path), 0, &node{shape: scalar, text: text, flag: setting, rank: settingRank})
+	root, err := replace(d.root, splitPath(path), 0, &node{shape: scalar, text: text, flag: setting})
 	if err != nil {
 		return nil, &Error{File: d.name, Flag: setting, Err: err}
 	}
@@ -176,9 +173,6 @@ func (d *Document) put(path, text, flag string) (*Document, error) {
 	value, err := parseValue(text, flag)
 	if err != nil {
 		return nil, err
-	}
-	if flag != "" {
-		value = value.ranked(settingRank)
 	}
 	root, err := replace(d.root, keys, 0, value)
 	if err != nil {

@@ -16,9 +16,9 @@ func (d *Document) AsLayer() *Document {
 
 // Lowered returns the document with its values marked as so many layers below the file that was
 // loaded. Overrule goes by that.
-func (d *Document) Lowered(layers int) *Document { return &Document{d.name, d.root.ranked(-layers)} }
-
-func (n *node) ranked(rank int) *node { return n.marked(func(c *node) { c.rank = rank }) }
+func (d *Document) Lowered(layers int) *Document {
+	return &Document{d.name, d.root.marked(func(n *node) { n.rank = -layers })}
+}
 
 // marked returns a copy in which mark has changed every value.
 func (n *node) marked(mark func(*node)) *node {

@@ -17,11 +17,9 @@ func (d *Document) Merge(before, after []byte) (*Document, error) {
 		return nil, &Error{File: d.name, Err: err}
 	}
 	now.forgetLines()
-	now = now.ranked(settingRank)
 	was, _ := parseJSON(before) // with none, everything has changed
 	if was != nil {
 		was.forgetLines()
-		was = was.ranked(settingRank)
 	}
 	return &Document{d.name, merge(d.root, was, now)}, nil
 }

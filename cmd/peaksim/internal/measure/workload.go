@@ -24,7 +24,6 @@ func (r *Result) YAML(name string) string {
 
 	b.line("topology:", "")
 	b.line("  channel: plain", "")
-	b.line("  latency: "+timeText(min(r.RoundTripMS/2, 5000)), "measured from the load generator; chargers are farther away")
 	if r.SynLinearTimeouts > 0 {
 		b.line(fmt.Sprint("  syn_linear_timeouts: ", r.SynLinearTimeouts),
 			"the load generator's, and assumed of chargers; before Linux 6.5 it is 0")
@@ -55,6 +54,7 @@ func (r *Result) writeExample(b *yamlWriter) {
 	b.line("assumed:", "")
 	b.line(`  start: "18:00"`, "")
 	b.line("  duration: 15m", "")
+	b.line("  topology: {latency: "+timeText(min(r.RoundTripMS/2, 5000))+"}", "measured from the load generator; give chargers their own link")
 	b.line(fmt.Sprintf("  fleet: {evs: %d}", r.Held), "as many as were connected at once")
 	b.line("  arrivals: []", "")
 	b.line(`  events: [{kind: crash, at: "18:01", duration: 10s}]`, "")
