@@ -184,6 +184,9 @@ func TestAPlanWithoutAnAnswerSaysWhatWouldHelp(t *testing.T) {
 			most + " What would help is raising services.0.pool; plan with --vary services.0.pool."},
 		{func(_ *Plans, a *Plan) { a.Remedies, a.Floor = []string{"client.backoff"}, &Floor{} }, most + " More capacity alone would not help. " +
 			"What would is a shorter back-off (client.backoff)."},
+		{func(_ *Plans, a *Plan) {
+			a.Remedies, a.AllRemedies, a.Floor = []string{"client.timeout", "client.dial_timeout"}, true, &Floor{}
+		}, most + " More capacity alone would not help. It would take all of these: a longer client.timeout and a longer client.dial_timeout."},
 		{func(_ *Plans, a *Plan) { a.Floor = &Floor{} }, most},
 		// With 9 of 10 met the true share may be 99.5%, with 5 at most 78%, and with none at most 26%.
 		{inStorm(9, 0.95), noSetUp + "storm is not carried on 1 of 10 evenings: a queue grew. " + lower},

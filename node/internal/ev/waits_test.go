@@ -84,3 +84,18 @@ func TestAChargerRelapsesOnlyIfALimitDropsItSoon(t *testing.T) {
 		r.until(900*sec).want("Relapsed|Recovered", "3.05s Recovered 1.05s after event 0"+c.transcript)
 	}
 }
+
+// The first aggregator is silent, and round robin sends it two of the first three dials. Each costs 1 s, and 2 s of back-off.
+func TestDialsToADeadAggregatorAreChargedToTheBalancer(t *testing.T) {
+	c := requests()
+	c.Balancer = spec.Balancer{Kind: "round-robin", Detect: 2 * sec}
+	r := newRig(t, c, event("crash", 0, time.Hour, false)).arrive(0, ms, forever).arrive(1, 2*ms, forever).arrive(2, 3*ms, forever).play()
+	want(t, "the dials, their cost and the longest", [3]int64{r.Totals.Misrouted, r.MisroutedMicros, r.LongestMisrouted.Microseconds()}, [3]int64{2, 6e6, 3e6})
+}
+
+// The link is lost while the aggregator has the message in hand. That times out at 3 s, and is answered at 5.06 s.
+func TestAWaitThatALostLinkCausedIsExcused(t *testing.T) {
+	r := newRig(t, always(1, buffered(once("meter", 2*sec))), event("disconnect", 2500*ms, 4*sec, false)).answer("meter", silence)
+	r.cause = wire.Limit
+	r.want("Awaited|MessageAnswered", "5.06s MessageAnswered meter in 3.06s")
+}
