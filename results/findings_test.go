@@ -2,6 +2,7 @@ package results
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -116,4 +117,6 @@ func TestAPlansFindingsStandBesideItsAnswer(t *testing.T) {
 	}
 	badges := report.Schemes[0].Badges
 	sameText(t, badges[len(badges)-1].Text, line)
+	p.Others = slices.Grow(p.Others, 1)[:1]
+	sameText(t, p.findingLine(foundOffline), "in storm, "+line)
 }

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"fmt"
 	"math"
 	"testing"
 	"time"
@@ -49,6 +50,7 @@ func TestPartsOfARunAddUpTheirClients(t *testing.T) {
 		r.Requested(20*time.Second, 0)
 		r.FailedAtLimit(20*time.Second - 1)
 		r.FailedAtLimit(20 * time.Second)
+		r.FailedAtLimit(29 * time.Second)
 		r.Awaited(29*time.Second, time.Hour)
 		r.Awaited(29*time.Second+1, time.Hour) // not yet a long wait at the end
 		r.Awaited(0, 30*time.Second)           // just over
@@ -58,5 +60,37 @@ func TestPartsOfARunAddUpTheirClients(t *testing.T) {
 	r := part()
 	r.Absorb(part(), []bool{false})
 	sameValue(t, "clients", *r.Finish(30 * time.Second).Clients,
-		Clients{Waiting: 2, FailedAtLimit: 4, LastThirdRequests: 2, LastThirdFailed: 2, Wanting: 14, ShutOut: 6})
+		Clients{Waiting: 2, FailedAtLimit: 6, LastThirdRequests: 2, LastThirdFailed: 4, Wanting: 14, ShutOut: 6})
+}
+
+func TestACountIsDrainingOnlyBelowWhatItsEarlierDipsExplain(t *testing.T) {
+	for _, c := range []struct {
+		counts []int64
+		want   bool
+	}{
+		{[]int64{0, 100, 89}, true}, {[]int64{0, 100, 90}, false}, // by more than the margin of 10
+		{[]int64{50, 30, 40, 60, 55, 100, 59}, true}, {[]int64{50, 30, 40, 60, 55, 100, 60}, false}, // than twice a dip of 20
+	} {
+		sameValue(t, fmt.Sprint(c.counts), draining(c.counts, 10), c.want)
+	}
+}
+
+// Each waits 20 s, so the count follows the load up, and falls behind by nothing.
+func TestMoreWorkThatTakesNoLongerIsNoBacklog(t *testing.T) {
+	r := recorderOf(300*time.Second, 1)
+	for second := range time.Duration(300) {
+		for range second / 5 {
+			r.Awaited(second*time.Second, (second+20)*time.Second)
+		}
+	}
+	sameValue(t, "growth", r.Finish(300*time.Second).Clients.Growth, nil)
+	sameValue(t, "the age of the oldest long wait", r.clients.oldestS(200), 18) // of those due at 181 s
+}
+
+// Each wait is 20 s, and from 200 s on hardly any ends.
+func TestGrowthSaysFromWhere(t *testing.T) {
+	g := clientsAfter(func(at float64) float64 { return 20 + max(0, at-200)*10 }).Growth
+	if g == nil || g.From != 236 || g.FromS != 225 { // the last quarter begins with those from 200.5 s to 224 s waiting
+		t.Errorf("%+v", g)
+	}
 }

@@ -265,7 +265,6 @@ func (c *charger) lost(why failure, in phase) {
 		c.triedInVain = true
 		c.missedFirstDial()
 	case c.state == cutOff:
-		c.blame(wire.Outage)
 		c.missedFirstDial()
 	case c.cause == wire.Limit:
 		c.evs.fleet.relapse(c)

@@ -31,3 +31,12 @@ func TestASettingThatSwitchesAKindDropsOnlyTheFilesKeys(t *testing.T) {
 		}
 	}
 }
+
+func TestAKeyWithNothingAfterItInheritsAndANullDoesNot(t *testing.T) {
+	lower, _ := Parse("lower.yaml", []byte("a: 1"))
+	for text, want := range map[string]bool{"a:": true, "a: null": false, "a: ~": false} {
+		if upper, err := Parse("upper.yaml", []byte(text)); err != nil || upper.Over(lower).Has("a") != want {
+			t.Errorf("%q: %v", text, err)
+		}
+	}
+}
