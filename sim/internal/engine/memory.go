@@ -27,7 +27,7 @@ const headroom = 1.5
 
 // About what each takes, in bytes.
 const (
-	requestBytes, chargerBytes, hostBytes = 510, 570, 77_000
+	requestBytes, chargerBytes, hostBytes = 540, 640, 77_000
 	histogramBytes                        = 250_000
 )
 

@@ -144,7 +144,7 @@ func TestTheNeedsOfRequestsByHand(t *testing.T) {
 		"fleet.evs or the number of arrivals":                 {2000 * 4, 2000 * (6 + 4)},
 		"client.start_delay or the arrivals":                  {0, 10 * 100 * 32},
 		"the connections open at once, or use --engine model": {20 * 77_000},
-		"the arrivals within one second":                      {10 * 510},
+		"the arrivals within one second":                      {10 * 540},
 	})
 }
 
@@ -152,7 +152,7 @@ func TestTheNeedsOfChargersByHand(t *testing.T) {
 	got := needsOf(resolve(t, instant, "fleet.evs=1000", "client.connection=always",
 		"messages=[{name: boot, when: power-up}, {name: meter, every: 10s}]",
 		"events=[{kind: crash, at: '18:00:10', duration: 1s}, {kind: crash, at: '18:00:20', duration: 1s}]"))
-	equal(t, "chargers", got["fleet.evs"], [3]float64{1000 * 570, 1000 * 8})
+	equal(t, "chargers", got["fleet.evs"], [3]float64{1000 * 640, 1000 * 8})
 	equal(t, "outages", got["fleet.evs or the number of events"], [3]float64{1000 * (50 + 60), 1000 * 2 * 2})
 	equal(t, "messages", got["fleet.evs or the number of messages"], [3]float64{1000 * (22 + 17), 2 * 250_000})
 }
