@@ -70,10 +70,13 @@ func (r *Run) Uncarried() string {
 }
 
 // PoolFindings returns the findings of some evenings, each with the number of those that had it.
-func PoolFindings(evenings []*Run) []RunFinding {
+func PoolFindings(evenings []*Run) []RunFinding { return pool(evenings, (*Run).findings) }
+
+// pool returns the first finding of each code, with the number of the items that had it as its Evenings.
+func pool[T any](items []T, findings func(T) []RunFinding) []RunFinding {
 	pooled := []RunFinding{}
-	for _, r := range evenings {
-		for _, f := range r.findings() {
+	for _, item := range items {
+		for _, f := range findings(item) {
 			if same := find(pooled, func(p RunFinding) bool { return p.Code == f.Code }); same != nil {
 				same.Evenings++
 			} else {
@@ -100,7 +103,7 @@ func overloaded(r *Run) *RunFinding {
 	f := RunFinding{Code: reason.Overloaded, Sign: reason.Growing, Unit: unitCount}
 	switch c := r.Clients; {
 	case c == nil && len(r.Growing) > 0: // an earlier release looked at the back end's queues, and kept no count
-		if f.Of = r.Growing[0]; f.Of == atChargers && find(r.Services, func(s Service) bool { return s.Name == atChargers }) == nil {
+		if f.Of = r.Growing[0]; f.Of == atChargers && r.service(atChargers) == nil {
 			f.Of = ""
 		}
 		return &f
@@ -155,11 +158,10 @@ func failing(r *Run) (worse *RunFinding) {
 }
 
 func neverBack(r *Run) *RunFinding {
-	i := slices.IndexFunc(r.Recovery, func(o Recovery) bool { return o.P99S == nil && !o.unfinished() })
-	if i < 0 || r.Partial {
+	o := find(r.Recovery, func(o Recovery) bool { return o.P99S == nil && !o.unfinished() })
+	if o == nil || r.Partial {
 		return nil
 	}
-	o := r.Recovery[i]
 	return &RunFinding{Code: reason.NeverBack, Of: o.Kind, Value: shareOf(o.Struck-o.Back, o.Struck), Limit: tolerated, Unit: unitFraction}
 }
 

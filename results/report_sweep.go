@@ -65,22 +65,20 @@ func sweepHeadline(s *Sweep) (string, page.Tone) {
 		tone = page.Bad
 	}
 	text := fmt.Sprintf("%s in %s of %s.", what, prose.Count(held), cases)
-	var codes []string
-	marked := countOf(s.Rows, func(r Row) bool { return rowHolds(s, &r) && len(r.Findings) > 0 })
-	for _, r := range s.Rows {
-		for _, f := range r.Findings {
-			if rowHolds(s, &r) && !slices.Contains(codes, string(f.Code)) {
-				codes = append(codes, string(f.Code))
-			}
+	marked := slices.DeleteFunc(slices.Clone(s.Rows), func(r Row) bool { return !rowHolds(s, &r) || len(r.Findings) == 0 })
+	if len(marked) > 0 {
+		var codes []string
+		for _, f := range pool(marked, rowFindings) {
+			codes = append(codes, string(f.Code))
 		}
-	}
-	if marked > 0 {
-		if text += fmt.Sprintf(" Even so, %s of those had findings: %s.", prose.Count(marked), prose.List(codes)); tone == page.Good {
+		if text += fmt.Sprintf(" Even so, %s of those had findings: %s.", prose.Count(len(marked)), prose.List(codes)); tone == page.Good {
 			tone = page.Plain
 		}
 	}
 	return text, tone
 }
+
+func rowFindings(r Row) []RunFinding { return r.Findings }
 
 // sweepBadges counts the settings at which every replication met each SLO.
 func sweepBadges(s *Sweep, rows []Row) []page.Badge {
@@ -99,11 +97,7 @@ func sweepBadges(s *Sweep, rows []Row) []page.Badge {
 		}
 		badges = append(badges, badge)
 	}
-	var runs []*Run
-	for _, r := range rows {
-		runs = append(runs, &Run{Findings: append([]RunFinding{}, r.Findings...)})
-	}
-	for _, f := range PoolFindings(runs) {
+	for _, f := range pool(rows, rowFindings) {
 		badges = append(badges, f.badge(fmt.Sprintf("%s at %s of %s", f.Code, prose.Count(f.Evenings), prose.Count(len(rows)))))
 	}
 	return badges

@@ -74,9 +74,10 @@ func headline(s *Summary) (string, page.Tone) {
 	case judged:
 		return "Every SLO was met" + soFar + ".", good
 	}
+	shutOut := s.first(func(f RunFinding) bool { return f.Code == reason.ShutOut })
 	switch failed := s.those(func(r *Run) bool { return r.Failed > 0 }); {
-	case s.first(func(f RunFinding) bool { return f.Code == reason.ShutOut }) != "":
-		return "Chargers were shut out: " + s.first(func(f RunFinding) bool { return f.Code == reason.ShutOut }) + ".", page.Bad
+	case shutOut != "":
+		return "Chargers were shut out: " + shutOut + ".", page.Bad
 	case failed != "":
 		return "Requests failed with " + failed + soFar + ".", page.Bad
 	case s.those(func(r *Run) bool { return r.Unfinished > 0 }) != "":

@@ -106,7 +106,7 @@ var realClients = sync.OnceValues(func() (*yamlfile.Document, error) { return ya
 func withLikes(doc *yamlfile.Document) (*yamlfile.Document, error) {
 	clients, err := realClients()
 	for i, at := 0, "client"; doc.Has(at) && err == nil; i, at = i+1, fmt.Sprint("client.mix.", i) {
-		like := strings.ReplaceAll(yamlfile.FoldName(strings.TrimSpace(doc.Text(at+".like"))), ".", "-")
+		like := likeAt(doc, at)
 		keys := clients.KeysAt(like)
 		// The waits of another kind of back-off would not mean the same.
 		if kind := yamlfile.FoldName(doc.Text(at + ".backoff.kind")); kind == "" || kind == clients.Text(like+".backoff.kind") {
@@ -187,4 +187,9 @@ func (w *Workload) checkClient() error {
 		return w.rejectf("client.mix", "the shares add up to %.4g%%; make them 100%%", 100*sum)
 	}
 	return nil
+}
+
+// likeAt returns the real client that the mapping at a path names, as clients.yaml spells it.
+func likeAt(doc *yamlfile.Document, at string) string {
+	return strings.ReplaceAll(yamlfile.FoldName(strings.TrimSpace(doc.Text(at+".like"))), ".", "-")
 }

@@ -201,7 +201,7 @@ func withoutOverruled(doc *yamlfile.Document) (*yamlfile.Document, error) {
 		doc = doc.Overrule(at, "hardware", "idle_w", "max_w")
 	}
 	for i, at := 0, "client"; doc.Has(at); i, at = i+1, fmt.Sprint("client.mix.", i) {
-		if like := strings.ReplaceAll(yamlfile.FoldName(strings.TrimSpace(doc.Text(at+".like"))), ".", "-"); like != "" {
+		if like := likeAt(doc, at); like != "" {
 			doc = doc.Overrule(at, "like", clients.KeysAt(like)...)
 		}
 	}
